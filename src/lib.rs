@@ -1,0 +1,4 @@
+//! Cuvée: a program verifier for SMT-LIB with while-programs.
+#![allow(dead_code, unused_imports)]
+
+mod syntax;

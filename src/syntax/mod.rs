@@ -1,0 +1,15 @@
+//! Bytes to S-expressions with spans, and diagnostics as data.
+
+mod diagnostic;
+mod sexp;
+mod span;
+
+pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use sexp::{Sexp, Shape, write_symbol};
+pub use span::{FileId, Position, Span};
+
+/// Runs `work`, first growing the stack if it is low. Every recursion over user input goes through this.
+#[inline]
+pub fn deep<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 * 1024, 4 * 1024 * 1024, work)
+}
