@@ -1,0 +1,24 @@
+//! SMT solvers as child processes: finding and installing one, the protocol, deadlines and the pool.
+
+mod channel;
+mod command;
+mod conversation;
+mod deadline;
+mod error;
+mod pool;
+mod process;
+mod reply;
+mod setup;
+
+pub use command::{Dialect, Solver};
+pub use conversation::Conversation;
+pub use deadline::Deadline;
+pub use error::SolverError;
+pub use pool::{Mode, Pool};
+pub use reply::{Answer, Expect, Reason, Reply};
+pub use setup::{Z3_VERSION, install as install_z3};
+
+/// Writes to standard error, which may be closed.
+fn log(text: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), text.as_bytes()).ok();
+}
