@@ -1,11 +1,23 @@
 //! Bytes to S-expressions with spans, and diagnostics as data.
 
+mod characters;
+mod cursor;
 mod diagnostic;
+mod encoding;
+mod reader;
+mod render;
 mod sexp;
+mod sources;
 mod span;
+mod token;
+mod unclosed;
 
+pub use characters::{sanitize, sanitize_lines};
 pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use reader::{Reader, parse};
+pub use render::Colour;
 pub use sexp::{Sexp, Shape, write_symbol};
+pub use sources::Sources;
 pub use span::{FileId, Position, Span};
 
 /// Runs `work`, first growing the stack if it is low. Every recursion over user input goes through this.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::characters::is_symbol_byte;
 use super::{Span, deep};
 
 #[derive(Clone, Copy, Debug)]
@@ -84,9 +85,8 @@ impl fmt::Display for Sexp<'_> {
 
 /// Appends `name` as a symbol, between bars where the standard needs them.
 pub fn write_symbol(out: &mut String, name: &str) {
-    let is_simple = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
     let reads_as_number = name.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
-    if !name.is_empty() && !reads_as_number && name.bytes().all(is_simple) && !is_reserved(name) {
+    if !name.is_empty() && !reads_as_number && name.bytes().all(is_symbol_byte) && !is_reserved(name) {
         out.push_str(name);
     } else {
         out.push('|');

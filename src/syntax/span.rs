@@ -11,6 +11,10 @@ pub struct Position {
     pub column: u32,
 }
 
+impl Position {
+    pub const START: Position = Position { line: 1, column: 1 };
+}
+
 /// The text from `start` up to, but without, `end`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
