@@ -1,5 +1,9 @@
 //! Cuvée: a program verifier for SMT-LIB with while-programs.
 #![allow(dead_code, unused_imports)]
 
+mod cli;
 mod solver;
 mod syntax;
+
+#[doc(hidden)]
+pub use cli::command_line;

@@ -1,0 +1,5 @@
+//! The `cuvee` command.
+
+fn main() -> std::process::ExitCode {
+    cuvee::command_line()
+}

@@ -1,0 +1,4 @@
+//! Tests of the `cuvee` binary with real solvers, a module for each topic.
+
+mod command_line;
+mod common;
