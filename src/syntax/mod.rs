@@ -4,6 +4,7 @@ mod characters;
 mod cursor;
 mod diagnostic;
 mod encoding;
+mod layout;
 mod reader;
 mod render;
 mod sexp;
@@ -14,6 +15,7 @@ mod unclosed;
 
 pub use characters::{sanitize, sanitize_lines};
 pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use layout::{layout, reformat};
 pub use reader::{Reader, parse};
 pub use render::Colour;
 pub use sexp::{Sexp, Shape, write_symbol};
