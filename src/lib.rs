@@ -3,6 +3,7 @@
 
 mod cli;
 mod solver;
+mod logic;
 mod syntax;
 
 #[doc(hidden)]
