@@ -2,9 +2,11 @@
 #![allow(dead_code, unused_imports)]
 
 mod cli;
-mod solver;
 mod logic;
+mod program;
+mod solver;
 mod syntax;
 
 #[doc(hidden)]
 pub use cli::command_line;
+mod vc;

@@ -142,7 +142,11 @@ impl Emitter {
             Symbol::Fun(fun) => terms.function(fun).kind == FunKind::Auxiliary,
             Symbol::Sort(sort) => terms.sort_name(sort).ends_with("!0"),
         };
-        self.names.give(symbol, terms.symbol_name(symbol), if is_ours { Spelling::Numbered } else { Spelling::Kept });
+        self.names.give(
+            symbol,
+            terms.symbol_name(symbol),
+            if is_ours { Spelling::Numbered } else { Spelling::Kept },
+        );
         self.declared.push(symbol);
     }
 
@@ -166,17 +170,29 @@ impl Emitter {
         if terms.has_binder(original) || sort == Sort::REGLAN {
             self.name(terms, symbol);
             self.command(terms, |out| {
-                out.text("(define-fun ").symbol(symbol).text(" () ").sort(sort).text(" ").term(value).text(")");
+                out.text("(define-fun ")
+                    .symbol(symbol)
+                    .text(" () ")
+                    .sort(sort)
+                    .text(" ")
+                    .term(value)
+                    .text(")");
             });
         } else {
-            self.command(terms, |out| _ = out.text("(assert (= ").symbol(symbol).text(" ").term(value).text("))"));
+            self.command(terms, |out| {
+                _ = out.text("(assert (= ").symbol(symbol).text(" ").term(value).text("))")
+            });
         }
     }
 
     fn declare_constant(&mut self, terms: &Terms, var: Var) {
         self.name(terms, Symbol::Var(var));
         self.command(terms, |out| {
-            out.text("(declare-const ").symbol(Symbol::Var(var)).text(" ").sort(terms.var_sort(var)).text(")");
+            out.text("(declare-const ")
+                .symbol(Symbol::Var(var))
+                .text(" ")
+                .sort(terms.var_sort(var))
+                .text(")");
         });
     }
 
@@ -185,7 +201,10 @@ impl Emitter {
         self.name(terms, Symbol::Fun(fun));
         self.command(terms, |out| {
             out.text("(declare-fun ").symbol(Symbol::Fun(fun)).text(" ");
-            out.list(&function.parameters, |out, &sort| _ = out.sort(sort)).text(" ").sort(function.result).text(")");
+            out.list(&function.parameters, |out, &sort| _ = out.sort(sort))
+                .text(" ")
+                .sort(function.result)
+                .text(")");
         });
     }
 
@@ -193,21 +212,33 @@ impl Emitter {
         let Some(datatype) = terms.datatype(sort) else {
             self.name(terms, Symbol::Sort(sort));
             return self.command(terms, |out| {
-                out.text("(declare-sort ").symbol(Symbol::Sort(sort)).text(" ").display(terms.sort_arity(sort)).text(")");
+                out.text("(declare-sort ")
+                    .symbol(Symbol::Sort(sort))
+                    .text(" ")
+                    .display(terms.sort_arity(sort))
+                    .text(")");
             });
         };
         for &member in datatype.group.iter() {
             self.name(terms, Symbol::Sort(member));
             let constructors = terms.datatype(member).into_iter().flat_map(|datatype| &datatype.constructors);
-            for &fun in constructors.flat_map(|constructor| [&constructor.make].into_iter().chain(&constructor.fields)) {
+            for &fun in constructors
+                .flat_map(|constructor| [&constructor.make].into_iter().chain(&constructor.fields))
+            {
                 self.name(terms, Symbol::Fun(fun));
             }
         }
         self.command(terms, |out| {
             out.text("(declare-datatypes ").list(datatype.group.iter(), |out, &member| {
-                out.text("(").symbol(Symbol::Sort(member)).text(" ").display(terms.sort_arity(member)).text(")");
+                out.text("(")
+                    .symbol(Symbol::Sort(member))
+                    .text(" ")
+                    .display(terms.sort_arity(member))
+                    .text(")");
             });
-            out.text(" ").list(datatype.group.iter(), |out, &member| write_constructors(out, member)).text(")");
+            out.text(" ")
+                .list(datatype.group.iter(), |out, &member| write_constructors(out, member))
+                .text(")");
         });
     }
 
@@ -217,7 +248,8 @@ impl Emitter {
         let mut parameters = Vec::new();
         for &member in group {
             self.name(terms, Symbol::Fun(member));
-            parameters.extend(terms.function(member).plain_definition().iter().flat_map(|one| &one.parameters));
+            parameters
+                .extend(terms.function(member).plain_definition().iter().flat_map(|one| &one.parameters));
         }
         self.enter(terms, &parameters);
         self.command(terms, |out| {
@@ -246,13 +278,20 @@ fn write_constructors(out: &mut Printer<Emitter>, sort: SortSymbol) {
         let parameter = |position| terms.make_sort(super::SortKind::Parameter(position));
         out.text("(par ").list(0..arity, |out, position| _ = out.sort(parameter(position))).text(" ");
     }
-    out.list(terms.datatype(sort).into_iter().flat_map(|datatype| &datatype.constructors), |out, constructor| {
-        out.text("(").symbol(Symbol::Fun(constructor.make));
-        for &field in &constructor.fields {
-            out.text(" (").symbol(Symbol::Fun(field)).text(" ").sort(terms.function(field).result).text(")");
-        }
-        out.text(")");
-    });
+    out.list(
+        terms.datatype(sort).into_iter().flat_map(|datatype| &datatype.constructors),
+        |out, constructor| {
+            out.text("(").symbol(Symbol::Fun(constructor.make));
+            for &field in &constructor.fields {
+                out.text(" (")
+                    .symbol(Symbol::Fun(field))
+                    .text(" ")
+                    .sort(terms.function(field).result)
+                    .text(")");
+            }
+            out.text(")");
+        },
+    );
     out.text(if arity > 0 { ")" } else { "" });
 }
 

@@ -25,9 +25,19 @@ pub enum FunKind {
     /// that has one can be proved but not refuted.
     Auxiliary,
     Defined,
-    Constructor { datatype: SortSymbol, index: usize },
-    Tester { datatype: SortSymbol, constructor: usize },
-    Selector { datatype: SortSymbol, constructor: usize, field: usize },
+    Constructor {
+        datatype: SortSymbol,
+        index: usize,
+    },
+    Tester {
+        datatype: SortSymbol,
+        constructor: usize,
+    },
+    Selector {
+        datatype: SortSymbol,
+        constructor: usize,
+        field: usize,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +86,14 @@ impl Function {
 impl Terms {
     pub fn declare_fun(&self, name: &str, parameters: Vec<Sort>, result: Sort, kind: FunKind) -> Fun {
         let (definition, translation) = Default::default();
-        Fun(self.functions.push(Function { name: name.into(), parameters, result, kind, definition, translation }))
+        Fun(self.functions.push(Function {
+            name: name.into(),
+            parameters,
+            result,
+            kind,
+            definition,
+            translation,
+        }))
     }
 
     pub fn function(&self, fun: Fun) -> &Function {

@@ -54,7 +54,8 @@ impl Names {
 
     /// Gives `symbol`, which has no name, one that is like `wish` and that nothing else has.
     pub fn give(&mut self, symbol: Symbol, wish: &str, spelling: Spelling) {
-        let reserved = if let Symbol::Sort(_) = symbol { is_solver_sort(wish) } else { is_solver_function(wish) };
+        let reserved =
+            if let Symbol::Sort(_) = symbol { is_solver_sort(wish) } else { is_solver_function(wish) };
         let space = self.space(symbol);
         let name: Arc<str> = if spelling == Spelling::Kept && !reserved && !space.owners.contains_key(wish) {
             wish.into()

@@ -77,7 +77,11 @@ impl<N: Naming> Printer<'_, N> {
     }
 
     /// `(item item …)`.
-    pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) -> &mut Self {
+    pub fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut write: impl FnMut(&mut Self, T),
+    ) -> &mut Self {
         self.text("(");
         for (position, item) in items.into_iter().enumerate() {
             self.text(if position == 0 { "" } else { " " });
@@ -142,7 +146,9 @@ impl<N: Naming> Printer<'_, N> {
         let terms = self.terms;
         match terms.kind(term) {
             Kind::Bool(value) => self.text(if *value { "true" } else { "false" }),
-            Kind::Int(value) if value.is_negative() => self.display(format_args!("(- {})", value.magnitude())),
+            Kind::Int(value) if value.is_negative() => {
+                self.display(format_args!("(- {})", value.magnitude()))
+            }
             Kind::Int(value) => match value.to_u64() {
                 Some(small) => self.display(small),
                 None => self.display(value),
@@ -156,7 +162,10 @@ impl<N: Naming> Printer<'_, N> {
             },
             Kind::Op(op, indices) => self.operator(*op, *indices, terms.sort(term)),
             Kind::Fun(fun) => self.function(*fun, terms.sort(term)),
-            Kind::Lifted(how, fun) => self.text("(_ ").text(how).text(" ").symbol(Symbol::Fun(*fun)).text(")"),
+            Kind::Lifted(how, fun) => {
+                self.text("(_ ").text(how).text(" ").symbol(Symbol::Fun(*fun)).text(")")
+            }
+            Kind::Ascribed(name) => self.text("(as ").text(name).text(" ").sort(terms.sort(term)).text(")"),
             Kind::Abstract(name) => self.not_smt_lib(name),
             Kind::Old => self.not_smt_lib("old"),
             _ => self.not_smt_lib("…"),
@@ -169,7 +178,8 @@ impl<N: Naming> Printer<'_, N> {
     }
 
     fn bit_vector(&mut self, value: &num_bigint::BigUint, sort: Sort) -> &mut Self {
-        let width = if let SortKind::BitVec(width) = self.terms.sort_kind(sort) { *width as usize } else { 0 };
+        let width =
+            if let SortKind::BitVec(width) = self.terms.sort_kind(sort) { *width as usize } else { 0 };
         match width {
             129.. => self.display(format_args!("(_ bv{value} {width})")),
             _ if width % 4 == 0 => self.display(format_args!("#x{value:0digits$x}", digits = width / 4)),
@@ -203,7 +213,8 @@ impl<N: Naming> Printer<'_, N> {
         let terms = self.terms;
         match terms.function(fun).kind {
             FunKind::Tester { datatype, constructor } => {
-                let make = terms.datatype(datatype).map_or(fun, |datatype| datatype.constructors[constructor].make);
+                let make =
+                    terms.datatype(datatype).map_or(fun, |datatype| datatype.constructors[constructor].make);
                 self.text("(_ is ").symbol(Symbol::Fun(make)).text(")")
             }
             FunKind::Constructor { datatype, .. } if terms.sort_arity(datatype) > 0 => {
@@ -241,7 +252,9 @@ impl<N: Naming> Printer<'_, N> {
         self.text("(! ").term(terms.args(term)[0]);
         for (attribute, parts) in attributes {
             match attribute {
-                Attribute::Pattern(_) => self.text(" :pattern ").list(parts, |this, &part| _ = this.term(part)),
+                Attribute::Pattern(_) => {
+                    self.text(" :pattern ").list(parts, |this, &part| _ = this.term(part))
+                }
                 Attribute::NoPattern => self.text(" :no-pattern ").term(parts[0]),
                 Attribute::Named(fun) => self.text(" :named ").symbol(Symbol::Fun(*fun)),
                 Attribute::Other(text) => self.text(" ").text(text),

@@ -49,7 +49,8 @@ struct Sharing<'a> {
 
 pub(super) fn share(terms: &Terms, known: &Known, term: Term) -> Shared {
     let scopes = vec![Scope::default()];
-    let mut sharing = Sharing { terms, known, occurrences: Default::default(), rewritten: Default::default(), scopes };
+    let mut sharing =
+        Sharing { terms, known, occurrences: Default::default(), rewritten: Default::default(), scopes };
     sharing.count(term);
     let body = sharing.visit(term).0;
     let outside = sharing.scopes.swap_remove(0);
@@ -91,7 +92,9 @@ impl Sharing<'_> {
 
     fn first_visit(&mut self, term: Term) -> (Term, usize) {
         let (value, level) = match self.terms.as_binding(term) {
-            Some((vars, _, _)) if vars.iter().any(|var| self.is_taken(*var)) => self.visit_renamed(term, &vars),
+            Some((vars, _, _)) if vars.iter().any(|var| self.is_taken(*var)) => {
+                self.visit_renamed(term, &vars)
+            }
             Some((vars, values, body)) => self.visit_binding(term, &vars, values, body),
             None => {
                 let (arguments, level) = self.visit_all(self.terms.args(term));
@@ -160,7 +163,9 @@ impl Sharing<'_> {
         let terms = self.terms;
         let (mut attributes, mut patterns) = (Vec::new(), Vec::new());
         for (attribute, parts) in terms.attributes(body) {
-            if let Some(parts) = parts.iter().map(|&part| self.visit_pattern(part)).collect::<Option<Vec<_>>>() {
+            if let Some(parts) =
+                parts.iter().map(|&part| self.visit_pattern(part)).collect::<Option<Vec<_>>>()
+            {
                 attributes.push(Attribute::clone(attribute));
                 patterns.extend(parts);
             }

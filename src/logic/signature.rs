@@ -32,8 +32,14 @@ impl Terms {
             (sort, _) if sort == due => Some(term),
             (Sort::UNKNOWN, _) | (_, Sort::UNKNOWN) => Some(term),
             (Sort::INT, Sort::REAL) => Some(self.as_real(term)),
-            _ => None,
+            (sort, _) => (self.is_set_as_array(sort, due) || self.is_set_as_array(due, sort)).then_some(term),
         }
+    }
+
+    /// For Z3, `(Set T)` is another name of `(Array T Bool)`.
+    fn is_set_as_array(&self, set: Sort, array: Sort) -> bool {
+        matches!((self.sort_kind(set), self.sort_kind(array)),
+            (SortKind::Theory(name, element), SortKind::Array(index, Sort::BOOL)) if &**name == "Set" && element[..] == [*index])
     }
 
     fn as_real(&self, term: Term) -> Term {
@@ -68,7 +74,12 @@ impl Terms {
         Ok(self.node(Kind::Op(op, indices), &arguments, sort))
     }
 
-    fn check_slots(&self, arguments: &mut [Term], slot: impl Fn(usize) -> Slot, result: Slot) -> Checked<Sort> {
+    fn check_slots(
+        &self,
+        arguments: &mut [Term],
+        slot: impl Fn(usize) -> Slot,
+        result: Slot,
+    ) -> Checked<Sort> {
         let mut shared = Sort::UNKNOWN;
         for (position, &argument) in arguments.iter().enumerate() {
             let sort = self.sort(argument);
@@ -86,15 +97,15 @@ impl Terms {
 
     /// Whether `sort` in this slot tells the application's shared sort; if it cannot stand there, what can.
     fn shares(&self, slot: Slot, sort: Sort) -> Result<bool, &'static str> {
-        let is_theory = |names: &[&str]| {
-            matches!(self.sort_kind(sort), SortKind::Theory(name, _) if names.contains(&&**name))
-        };
+        let is_theory = |names: &[&str]| matches!(self.sort_kind(sort), SortKind::Theory(name, _) if names.contains(&&**name));
         let (fits, due) = match slot {
             _ if sort == Sort::UNKNOWN => return Ok(false),
             Slot::Any => (true, ""),
             Slot::Number => (sort == Sort::INT || sort == Sort::REAL, "Int or Real"),
             Slot::Bits => (matches!(self.sort_kind(sort), SortKind::BitVec(_)), "a bit-vector"),
-            Slot::Float => (matches!(self.sort_kind(sort), SortKind::Float { .. }), "a floating-point number"),
+            Slot::Float => {
+                (matches!(self.sort_kind(sort), SortKind::Float { .. }), "a floating-point number")
+            }
             Slot::Seq => (is_theory(&["String", "Seq"]), "a string or a sequence"),
             Slot::Set => (is_theory(&["Set", "Bag", "FiniteSet"]), "a set"),
             _ => return Ok(false),
@@ -176,7 +187,9 @@ impl Terms {
                 let width = self.width(arguments, 0)?;
                 match op {
                     Op::Extract if second <= first && first < width => Ok(first - second + 1),
-                    Op::Extract => Err(SortError::Other("`(_ extract i j)` needs j <= i < the argument's width")),
+                    Op::Extract => {
+                        Err(SortError::Other("`(_ extract i j)` needs j <= i < the argument's width"))
+                    }
                     Op::Repeat => Ok(width * first),
                     _ => Ok(width + first),
                 }
@@ -262,9 +275,9 @@ impl Terms {
         }
         match (found.into_iter().collect(), function.kind) {
             (Some(instance), _) => Ok(instance),
-            (None, super::FunKind::Constructor { .. }) => {
-                Err(SortError::Other("its arguments do not tell this constructor's sort; write `(as NAME SORT)`"))
-            }
+            (None, super::FunKind::Constructor { .. }) => Err(SortError::Other(
+                "its arguments do not tell this constructor's sort; write `(as NAME SORT)`",
+            )),
             (None, _) => wrong(0, &format!("a {}", self.sort_name(datatype))),
         }
     }

@@ -25,7 +25,9 @@ impl Terms {
     pub fn rebuild(&self, term: Term, arguments: &[Term]) -> Term {
         let folded = match (self.kind(term), arguments) {
             (Kind::Op(op, _), _) => self.fold(*op, arguments),
-            (Kind::Bind(Binder::Forall | Binder::Exists), [.., body @ (Term::TRUE | Term::FALSE)]) => Some(*body),
+            (Kind::Bind(Binder::Forall | Binder::Exists), [.., body @ (Term::TRUE | Term::FALSE)]) => {
+                Some(*body)
+            }
             (Kind::ValueOf(var), [value]) => Some(self.value_of(*var, *value)),
             _ => None,
         };

@@ -18,7 +18,10 @@ pub enum SortKind {
     Int,
     Real,
     BitVec(u32),
-    Float { exponent: u32, significand: u32 },
+    Float {
+        exponent: u32,
+        significand: u32,
+    },
     Array(Sort, Sort),
     /// Any other sort that solvers provide, such as `String` or `(Seq Int)`.
     Theory(Box<str>, Vec<Sort>),
@@ -73,7 +76,8 @@ impl SortKind {
 
 impl Terms {
     pub fn make_sort(&self, kind: SortKind) -> Sort {
-        let size = kind.arguments().iter().fold(1u32, |size, &part| size.saturating_add(self.sort_size(part)));
+        let size =
+            kind.arguments().iter().fold(1u32, |size, &part| size.saturating_add(self.sort_size(part)));
         Sort(self.sorts.intern((kind, size)))
     }
 

@@ -72,6 +72,8 @@ pub enum Kind {
     Fun(Fun),
     /// A solver extension; the text is its head in SMT-LIB.
     Foreign(Box<str>),
+    /// A solver extension that is written `(as NAME SORT)`, such as `seq.empty`.
+    Ascribed(Box<str>),
     /// Z3's `(_ map f)` or `(_ as-array f)`.
     Lifted(&'static str, Fun),
     /// Arguments: the variables, then the body.
@@ -286,7 +288,12 @@ impl Terms {
     /// A variable that differs from all others.
     pub fn var(&self, name: &str, sort: Sort, kind: VarKind) -> Var {
         let (arguments, features) = Default::default();
-        Var(Term(self.nodes.push_unique(Node { kind: Kind::Var(name.into(), kind), arguments, sort, features })))
+        Var(Term(self.nodes.push_unique(Node {
+            kind: Kind::Var(name.into(), kind),
+            arguments,
+            sort,
+            features,
+        })))
     }
 
     /// A new variable with the sort and, as far as possible, the name of `model`.
@@ -321,6 +328,10 @@ impl Terms {
         self.node(Kind::Foreign(head.into()), arguments, sort)
     }
 
+    pub fn ascribed(&self, name: &str, arguments: &[Term], sort: Sort) -> Term {
+        self.node(Kind::Ascribed(name.into()), arguments, sort)
+    }
+
     pub fn lifted(&self, how: &'static str, fun: Fun, arguments: &[Term], sort: Sort) -> Term {
         self.node(Kind::Lifted(how, fun), arguments, sort)
     }
@@ -330,7 +341,9 @@ impl Terms {
         let sort = match (binder, vars) {
             (Binder::Forall | Binder::Exists, _) => Sort::BOOL,
             (Binder::Lambda, _) if self.sort(body) == Sort::UNKNOWN => Sort::UNKNOWN,
-            (Binder::Lambda, &[index]) => self.make_sort(SortKind::Array(self.var_sort(index), self.sort(body))),
+            (Binder::Lambda, &[index]) => {
+                self.make_sort(SortKind::Array(self.var_sort(index), self.sort(body)))
+            }
             (Binder::Lambda, _) => Sort::UNKNOWN,
         };
         let arguments: Arguments = vars.iter().map(|var| var.0).chain([body]).collect();

@@ -208,7 +208,8 @@ const ALIASES: &[(&str, &str)] = &[
 /// `Sub` comes after `Neg`, so `-` finds `Sub`.
 static BY_NAME: LazyLock<FxHashMap<&str, Op>> = LazyLock::new(|| {
     let library = (0..=u8::MAX).take(LIBRARY.len()).map(Op::Library);
-    let mut table: FxHashMap<_, _> = VARIANTS.iter().copied().chain(library).map(|op| (op.name(), op)).collect();
+    let mut table: FxHashMap<_, _> =
+        VARIANTS.iter().copied().chain(library).map(|op| (op.name(), op)).collect();
     for (alias, name) in ALIASES {
         table.insert(alias, table[name]);
     }

@@ -14,7 +14,10 @@ impl Terms {
     }
 
     /// Like `subterms`, and goes on through the bodies that solvers get for defined functions.
-    pub fn subterms_with_definitions(&self, roots: impl IntoIterator<Item = Term>) -> impl Iterator<Item = Term> {
+    pub fn subterms_with_definitions(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+    ) -> impl Iterator<Item = Term> {
         self.reachable(roots, |kind| match kind {
             Kind::Fun(fun) | Kind::Lifted(_, fun) => Some(self.function(*fun).plain_definition()?.body),
             _ => None,
@@ -76,7 +79,8 @@ impl Terms {
         if let Some(&result) = done.get(&term) {
             return result;
         }
-        let arguments: Arguments = deep(|| self.args(term).iter().map(|&part| self.replace(part, done)).collect());
+        let arguments: Arguments =
+            deep(|| self.args(term).iter().map(|&part| self.replace(part, done)).collect());
         let result = self.rebuild(term, &arguments);
         done.insert(term, result);
         result

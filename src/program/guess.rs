@@ -37,10 +37,17 @@ fn collect_comparisons(terms: &Terms, guard: Term, holds: bool, found: &mut Vec<
         let holds = holds != (op == Op::Not);
         return arguments.iter().for_each(|&part| deep(|| collect_comparisons(terms, part, holds, found)));
     }
-    for pair in arguments.windows(2).filter(|pair| terms.sort(pair[0]) == Sort::INT && terms.sort(pair[1]) == Sort::INT) {
+    for pair in arguments
+        .windows(2)
+        .filter(|pair| terms.sort(pair[0]) == Sort::INT && terms.sort(pair[1]) == Sort::INT)
+    {
         found.extend(match (op, holds) {
-            (Op::Lt | Op::Le, true) | (Op::Gt | Op::Ge, false) => Some(Comparison::Bound { low: pair[0], high: pair[1] }),
-            (Op::Gt | Op::Ge, true) | (Op::Lt | Op::Le, false) => Some(Comparison::Bound { low: pair[1], high: pair[0] }),
+            (Op::Lt | Op::Le, true) | (Op::Gt | Op::Ge, false) => {
+                Some(Comparison::Bound { low: pair[0], high: pair[1] })
+            }
+            (Op::Gt | Op::Ge, true) | (Op::Lt | Op::Le, false) => {
+                Some(Comparison::Bound { low: pair[1], high: pair[0] })
+            }
             (Op::Distinct, true) | (Op::Eq, false) => Some(Comparison::Differ(pair[0], pair[1])),
             _ => None,
         });
@@ -79,18 +86,23 @@ pub fn guess_loop_measure(terms: &Terms, guard: Term) -> Vec<Term> {
 /// Procedures that call each other get the inputs alone, since their measures must line up.
 pub fn guess_recursion_measure(terms: &Terms, programs: &Programs, id: ProcId) -> Vec<Term> {
     let procedure = programs.procedure(id);
-    let mut search = RecursiveCalls { terms, programs, id, guards: Vec::new(), common: None, calls: Vec::new() };
+    let mut search =
+        RecursiveCalls { terms, programs, id, guards: Vec::new(), common: None, calls: Vec::new() };
     procedure.body.iter().for_each(|body| search.visit(body));
     let mut comparisons = search.common.unwrap_or_default();
-    let is_fixed_at_entry = |var: &Var| terms.var_kind(*var) != VarKind::Bound || procedure.inputs.contains(var);
+    let is_fixed_at_entry =
+        |var: &Var| terms.var_kind(*var) != VarKind::Bound || procedure.inputs.contains(var);
     comparisons.retain(|comparison| {
         let is_plain = comparison.sides().iter().all(|&side| terms.is_plain(side));
-        is_plain && terms.free_vars(comparison.sides()).iter().all(is_fixed_at_entry) && !reads_array(terms, comparison)
+        is_plain
+            && terms.free_vars(comparison.sides()).iter().all(is_fixed_at_entry)
+            && !reads_array(terms, comparison)
     });
     // Only a side that counts upwards makes a distance better than the inputs themselves.
     let counts_up = |side| search.calls.iter().any(|call| is_increased(terms, &procedure.inputs, call, side));
     let alone = search.calls.iter().all(|call| call.callee == id);
-    comparisons.retain(|comparison| alone && comparison.is_bound() || comparison.sides().into_iter().any(counts_up));
+    comparisons
+        .retain(|comparison| alone && comparison.is_bound() || comparison.sides().into_iter().any(counts_up));
     prefer(&mut comparisons, Comparison::is_bound);
 
     let inputs = procedure.inputs.iter().map(|input| input.term());
@@ -107,8 +119,12 @@ pub fn guess_recursion_measure(terms: &Terms, programs: &Programs, id: ProcId) -
 
 /// Whether `side` is an input and `call` passes a sum that holds it.
 fn is_increased(terms: &Terms, inputs: &[Var], call: &Call, side: Term) -> bool {
-    let is_sum_with_side = |argument| matches!(terms.as_op(argument), Some((Op::Add, parts)) if parts.contains(&side));
-    inputs.iter().zip(&call.arguments).any(|(input, &argument)| input.term() == side && is_sum_with_side(argument))
+    let is_sum_with_side =
+        |argument| matches!(terms.as_op(argument), Some((Op::Add, parts)) if parts.contains(&side));
+    inputs
+        .iter()
+        .zip(&call.arguments)
+        .any(|(input, &argument)| input.term() == side && is_sum_with_side(argument))
 }
 
 struct RecursiveCalls<'a> {
@@ -126,7 +142,9 @@ impl<'a> RecursiveCalls<'a> {
     fn visit(&mut self, statement: &'a Stmt) {
         deep(|| match &statement.kind {
             StmtKind::Call(call) if self.programs.in_one_cycle(self.id, call.callee) => {
-                self.common.get_or_insert_with(|| self.guards.clone()).retain(|one| self.guards.contains(one));
+                self.common
+                    .get_or_insert_with(|| self.guards.clone())
+                    .retain(|one| self.guards.contains(one));
                 self.calls.push(call);
             }
             StmtKind::If(guard, then, otherwise) => {

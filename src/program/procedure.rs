@@ -88,7 +88,8 @@ impl Programs {
         for (position, member) in group.into_iter().enumerate() {
             let others = reached[position].iter().copied();
             let cycle = others.clone().filter(|&other| reached[other].contains(&position)).min();
-            let writes: IndexSet<Var> = others.chain([position]).flat_map(|one| &own_writes[one]).copied().collect();
+            let writes: IndexSet<Var> =
+                others.chain([position]).flat_map(|one| &own_writes[one]).copied().collect();
             let cycle = cycle.map(|position| ProcId(first + position));
             self.procedures.push((member, Analysis { writes: writes.into_iter().collect(), cycle }));
         }

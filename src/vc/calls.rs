@@ -19,17 +19,27 @@ pub(super) struct Inlining {
 
 impl Executor<'_> {
     pub(super) fn prove_procedure(&mut self, id: ProcId, modality: Modality) {
-        let (procedure, contract) = (self.programs.procedure(id), self.annotations.of_procedure(self.programs, id));
+        let (procedure, contract) =
+            (self.programs.procedure(id), self.annotations.of_procedure(self.programs, id));
         let Some(body) = &procedure.body else { return };
         self.mode.modality = modality;
-        let given = self.choose(Player::Demon, &[&procedure.state[..], &procedure.inputs].concat(), procedure.span, &Flow::initial());
+        let given = self.choose(
+            Player::Demon,
+            &[&procedure.state[..], &procedure.inputs].concat(),
+            procedure.span,
+            &Flow::initial(),
+        );
         let entry = self.begin(id, procedure.span, &given);
         for claim in &contract.pre {
             self.restrict(claim.term, SpecRole::Precondition, claim.span(), &entry);
         }
         self.proving = Some((id, self.measure_in(&contract.measure, &entry.state)));
         let last = self.run(body, entry.clone());
-        self.prove_all(CheckKind::Postcondition, &contract.post, &self.for_postcondition(procedure, &entry, &last));
+        self.prove_all(
+            CheckKind::Postcondition,
+            &contract.post,
+            &self.for_postcondition(procedure, &entry, &last),
+        );
     }
 
     pub(super) fn call(&mut self, call: &Call, span: Span, flow: &Flow) -> Flow {
@@ -48,9 +58,12 @@ impl Executor<'_> {
                 self.apply_contract(id, &contract, span, &entry)
             }
             (Some(_), Player::Angel) if programs.is_recursive(id) => {
-                let message = format!("`{}` is recursive, so it cannot be called under `dia`", procedure.name);
+                let message =
+                    format!("`{}` is recursive, so it cannot be called under `dia`", procedure.name);
                 let hint = "`dia` inlines a call, because a contract promises no particular run";
-                self.fail(Diagnostic::error(self.inlining.call.map_or(span, |call| call.1), message).hint(hint));
+                self.fail(
+                    Diagnostic::error(self.inlining.call.map_or(span, |call| call.1), message).hint(hint),
+                );
                 entry
             }
             (Some(body), _) => {
@@ -108,7 +121,7 @@ impl Executor<'_> {
     }
 
     pub fn apply_contract(&mut self, id: ProcId, contract: &Contract, span: Span, entry: &Flow) -> Flow {
-        self.relies_on.insert(id);
+        self.relies_on.insert((id, if self.must_end(contract) { Modality::Wp } else { Modality::Box }));
         let written = [&self.programs.procedure(id).outputs[..], self.programs.call_writes(id)].concat();
         let last = self.choose(self.player(), &written, span, entry);
         for claim in &contract.post {
@@ -137,10 +150,16 @@ impl Executor<'_> {
         if self.inlining.added == INLINING_LIMIT {
             let name = &self.programs.procedure(id).name;
             let hint = match self.player() {
-                Player::Demon => "add a :postcondition to it or to the procedures it calls; calls then use that instead",
-                Player::Angel => "`dia` inlines every call; use `wp` and add a :postcondition, which calls then use",
+                Player::Demon => {
+                    "add a :postcondition to it or to the procedures it calls; calls then use that instead"
+                }
+                Player::Angel => {
+                    "`dia` inlines every call; use `wp` and add a :postcondition, which calls then use"
+                }
             };
-            self.fail(Diagnostic::error(span, format!("inlining `{name}` makes the program too large")).hint(hint));
+            self.fail(
+                Diagnostic::error(span, format!("inlining `{name}` makes the program too large")).hint(hint),
+            );
         }
     }
 }

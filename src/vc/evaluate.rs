@@ -86,7 +86,9 @@ impl Executor<'_> {
     fn compound(&mut self, term: Term, state: &State, polarity: Polarity, memo: &mut Memo) -> Term {
         let (terms, arguments) = (self.terms, self.terms.args(term));
         match (terms.kind(term), terms.as_binding(term)) {
-            (Kind::Bind(binder), Some((vars, _, body))) => self.quantifier(*binder, &vars, body, state, polarity),
+            (Kind::Bind(binder), Some((vars, _, body))) => {
+                self.quantifier(*binder, &vars, body, state, polarity)
+            }
             (_, Some((vars, values, body))) => {
                 let inner = self.bind(&vars, values, state, state.clone());
                 self.evaluate(body, &inner, polarity)
@@ -106,14 +108,22 @@ impl Executor<'_> {
     }
 
     /// Each evaluation binds new variables, so that none can be captured.
-    fn quantifier(&mut self, binder: Binder, vars: &[Var], body: Term, state: &State, polarity: Polarity) -> Term {
+    fn quantifier(
+        &mut self,
+        binder: Binder,
+        vars: &[Var],
+        body: Term,
+        state: &State,
+        polarity: Polarity,
+    ) -> Term {
         let (terms, mut inner, outer) = (self.terms, state.clone(), self.quantified.len());
         for &var in vars {
             let fresh = terms.fresh(var);
             inner.set(terms, var, fresh.term());
             self.quantified.push(fresh);
         }
-        let value = self.evaluate(body, &inner, if binder == Binder::Lambda { Polarity::Mixed } else { polarity });
+        let value =
+            self.evaluate(body, &inner, if binder == Binder::Lambda { Polarity::Mixed } else { polarity });
         let vars = self.quantified.split_off(outer);
         if binder != Binder::Lambda && matches!(value, Term::TRUE | Term::FALSE) {
             return value;
@@ -131,7 +141,8 @@ impl Executor<'_> {
             if matches!(attribute, Attribute::Named(_)) || parts.iter().any(|&part| !terms.is_pattern(part)) {
                 continue;
             }
-            let values: Vec<Term> = parts.iter().map(|&part| self.evaluate(part, state, Polarity::Mixed)).collect();
+            let values: Vec<Term> =
+                parts.iter().map(|&part| self.evaluate(part, state, Polarity::Mixed)).collect();
             if values.iter().all(|&part| terms.is_pattern(part)) {
                 attributes.push(attribute.clone());
                 patterns.extend(values);

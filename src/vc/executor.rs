@@ -64,7 +64,7 @@ pub struct Executor<'a> {
     /// Whether a contract has stood in for code in the innermost operator that is read as a term.
     pub(super) summarised: bool,
     pub(super) inlining: super::calls::Inlining,
-    pub(super) relies_on: IndexSet<ProcId>,
+    pub(super) relies_on: IndexSet<(ProcId, Modality)>,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) journal: Vec<Event>,
     pub(super) exactness: Exactness,
@@ -210,7 +210,13 @@ impl<'a> Executor<'a> {
     pub fn demand(&mut self, check: Check, due: Term, flow: &Flow) {
         let (due, events) = (self.terms.implies(flow.guard, due), self.journal.len());
         self.steps.push(Step::Check(self.obligations.len()));
-        self.obligations.push(Obligation { check, facts: self.facts, due, state: flow.state.clone(), events });
+        self.obligations.push(Obligation {
+            check,
+            facts: self.facts,
+            due,
+            state: flow.state.clone(),
+            events,
+        });
     }
 
     /// Explores the runs of `flow` on the side: what `explore` demands stays, and all else is undone.

@@ -92,7 +92,11 @@ impl LoopRule<'_> {
         let start = executor.start();
         let last = executor.run(&self.lp.body, since(&first.state, first));
         for (_, left) in executor.exits_since(start) {
-            executor.prove_all(CheckKind::LoopPostconditionStep, &self.contract.post, &since(&first.state, &left));
+            executor.prove_all(
+                CheckKind::LoopPostconditionStep,
+                &self.contract.post,
+                &since(&first.state, &left),
+            );
         }
         let next = last.with(last.state.saving_as(&first.state));
         executor.prove_all(CheckKind::LoopPreconditionStep, &self.contract.pre, &next);
@@ -101,7 +105,11 @@ impl LoopRule<'_> {
             executor.aside(&next, |executor, next| {
                 let end = self.any_end(executor, &next);
                 executor.suppose_all(&self.contract.post, &since(&next.state, &end));
-                executor.prove_all(CheckKind::LoopPostconditionStep, &self.contract.post, &since(&first.state, &end));
+                executor.prove_all(
+                    CheckKind::LoopPostconditionStep,
+                    &self.contract.post,
+                    &since(&first.state, &end),
+                );
             });
         }
         next

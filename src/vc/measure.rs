@@ -7,7 +7,8 @@ use crate::program::{CheckKind, Contract, Ending, Loop, Measure, Modality};
 /// That `after` is below `before`, lexicographically. Only the positions that both have can tell.
 pub fn falls(terms: &Terms, before: &[Term], after: &[Term]) -> Term {
     before.iter().zip(after).rev().fold(Term::FALSE, |later_falls, (&before, &after)| {
-        let stays = if terms.sort(before) == terms.sort(after) { terms.eq(after, before) } else { Term::FALSE };
+        let stays =
+            if terms.sort(before) == terms.sort(after) { terms.eq(after, before) } else { Term::FALSE };
         terms.or([is_below(terms, after, before), terms.and([stays, later_falls])])
     })
 }
@@ -28,7 +29,8 @@ fn is_field(terms: &Terms, part: Term, whole: Term, sort: Sort) -> Term {
     let constructors = terms.datatype_of(sort).into_iter().flat_map(|datatype| &datatype.constructors);
     terms.or(constructors.map(|constructor| {
         let fields = constructor.fields.iter().map(|&field| terms.call(field, &[whole]));
-        let is_one = fields.filter(|&field| terms.sort(field) == terms.sort(part)).map(|field| terms.eq(part, field));
+        let is_one =
+            fields.filter(|&field| terms.sort(field) == terms.sort(part)).map(|field| terms.eq(part, field));
         terms.and([terms.call(constructor.test, &[whole]), terms.or(is_one)])
     }))
 }

@@ -18,14 +18,14 @@ mod steps;
 use indexmap::IndexSet;
 
 pub use evaluate::Polarity;
-pub use executor::{Executor, Flow, Rules};
+pub use executor::{Executor, Flow, Rules, Start};
 pub use journal::{Event, EventKind};
 pub use measure::falls;
 pub use state::State;
 pub use steps::{Check, Obligation, Player};
 
 use crate::logic::{Definition, Fun, Term, Terms};
-use crate::program::{Annotations, CheckKind, ProcId, Programs, Subject};
+use crate::program::{Annotations, CheckKind, Modality, ProcId, Programs, Subject};
 use crate::syntax::Diagnostic;
 
 /// What programs are read against.
@@ -42,8 +42,9 @@ pub struct Contracts;
 /// What must be valid for a goal to hold. The variables that are free in it stand for any values.
 pub struct Conditions {
     pub obligations: Vec<Obligation>,
-    /// The procedures whose contracts, with the same annotations, the obligations take for granted.
-    pub relies_on: IndexSet<ProcId>,
+    /// The procedures whose contracts, with the same annotations, the obligations take for granted,
+    /// and whether as total (`Wp`) or as partial contracts.
+    pub relies_on: IndexSet<(ProcId, Modality)>,
     pub exactness: Exactness,
     pub warnings: Vec<Diagnostic>,
     /// What happened on the way, for explaining a model. No proof depends on it.
@@ -61,7 +62,7 @@ pub enum Exactness {
 /// A term without programs that may be asserted in place of one with them.
 pub struct Translation {
     pub term: Term,
-    pub relies_on: IndexSet<ProcId>,
+    pub relies_on: IndexSet<(ProcId, Modality)>,
     pub exactness: Exactness,
     pub warnings: Vec<Diagnostic>,
 }

@@ -30,9 +30,16 @@ impl Executor<'_> {
             }
             StmtKind::If(condition, then, otherwise) => {
                 let condition = self.evaluate(*condition, &flow.state, Polarity::Mixed);
-                self.branch(condition, &flow, |this, flow| this.run(then, flow), |this, flow| this.run(otherwise, flow))
+                self.branch(
+                    condition,
+                    &flow,
+                    |this, flow| this.run(then, flow),
+                    |this, flow| this.run(otherwise, flow),
+                )
             }
-            StmtKind::Labelled(label, inner) => self.labelled(*label, &flow, |this, flow| this.run(inner, flow)),
+            StmtKind::Labelled(label, inner) => {
+                self.labelled(*label, &flow, |this, flow| this.run(inner, flow))
+            }
             StmtKind::Exit(label) => self.exit(*label, flow),
             StmtKind::While(lp) => self.rules.run_loop(self, lp, flow),
             StmtKind::Call(call) => self.rules.run_call(self, call, statement.span, flow),
@@ -40,7 +47,8 @@ impl Executor<'_> {
     }
 
     fn run_assignment(&mut self, pairs: &[(Var, Term)], mut flow: Flow) -> Flow {
-        let values: Vec<Term> = pairs.iter().map(|pair| self.evaluate(pair.1, &flow.state, Polarity::Mixed)).collect();
+        let values: Vec<Term> =
+            pairs.iter().map(|pair| self.evaluate(pair.1, &flow.state, Polarity::Mixed)).collect();
         for (pair, value) in pairs.iter().zip(values) {
             self.assign(&mut flow, pair.0, value);
         }
@@ -53,7 +61,11 @@ impl Executor<'_> {
         }
         let after = self.choose(self.player(), &spec.vars, span, &before);
         let fact = self.restrict(spec.post, spec.role, span, &after.with(after.state.saving(&before.state)));
-        if fact == Term::FALSE && self.player() == Player::Demon { after.when(self.terms, fact) } else { after }
+        if fact == Term::FALSE && self.player() == Player::Demon {
+            after.when(self.terms, fact)
+        } else {
+            after
+        }
     }
 
     fn demand_existence(&mut self, spec: &Spec, span: Span, before: &Flow) {
@@ -107,7 +119,12 @@ impl Executor<'_> {
     }
 
     /// Runs `inner`, and merges its result with the runs that leave it through `label`.
-    pub fn labelled(&mut self, label: Label, flow: &Flow, inner: impl FnOnce(&mut Self, Flow) -> Flow) -> Flow {
+    pub fn labelled(
+        &mut self,
+        label: Label,
+        flow: &Flow,
+        inner: impl FnOnce(&mut Self, Flow) -> Flow,
+    ) -> Flow {
         let (terms, start) = (self.terms, self.start());
         let last = inner(self, flow.clone());
         let arriving = self.exits.extract_if(start.exits.., |exit| exit.0 == label).map(|exit| exit.1);
@@ -128,7 +145,8 @@ impl Executor<'_> {
         let Some((_, last)) = alternatives.last() else { return entry.when(terms, Term::FALSE) };
         // A run of `entry` that has neither left nor been dropped is in one of the alternatives.
         let some_left = self.exits.len() > start.exits;
-        let guard = if some_left { terms.or(alternatives.iter().map(|(_, flow)| flow.guard)) } else { entry.guard };
+        let guard =
+            if some_left { terms.or(alternatives.iter().map(|(_, flow)| flow.guard)) } else { entry.guard };
         let mut state = last.state.saving_as(&entry.state);
         let assigned: IndexSet<Var> = self.assigned.drain(start.assigned..).collect();
         for &var in &assigned {

@@ -84,7 +84,11 @@ impl<'a> Fold<'a> {
         Fold { terms, obligations, selected: None }
     }
 
-    pub fn some(terms: &'a Terms, obligations: &'a [Obligation], selected: &'a dyn Fn(usize) -> bool) -> Self {
+    pub fn some(
+        terms: &'a Terms,
+        obligations: &'a [Obligation],
+        selected: &'a dyn Fn(usize) -> bool,
+    ) -> Self {
         Fold { terms, obligations, selected: Some(selected) }
     }
 
