@@ -1,7 +1,7 @@
 //! An assertion stack as text, and the pooled process that holds it. The stack outlives any one process.
 
 use super::pool::Profile;
-use super::{Answer, Conversation, Deadline, Expect, Pool, Reason, Reply, Solver, SolverError};
+use super::{Answer, Conversation, Deadline, Dialect, Expect, Pool, Reason, Reply, Solver, SolverError};
 
 pub(super) struct Channel<'a> {
     pool: &'a Pool,
@@ -59,6 +59,7 @@ impl<'a> Channel<'a> {
 
     pub fn check(&mut self, command: &str, deadline: &Deadline) -> Result<Answer, SolverError> {
         if deadline.expired() {
+            self.release();
             return Ok(Answer::Unknown(Reason::Timeout));
         }
         match self.ask(command, Expect::Answer, deadline)? {
@@ -67,10 +68,16 @@ impl<'a> Channel<'a> {
         }
     }
 
+    /// Whether the process that made the last check is there, and the stack is as it was then.
+    pub fn is_current(&self) -> bool {
+        self.running
+            .as_ref()
+            .is_some_and(|running| running.told == self.journal.len() && running.stale_scopes == 0)
+    }
+
     /// The reply to a command about the last check, unless it is refused or late, or that check is gone.
     pub fn inquire(&mut self, command: &str, deadline: &Deadline) -> Result<Option<String>, SolverError> {
-        let is_current = |running: &Running| running.told == self.journal.len() && running.stale_scopes == 0;
-        if deadline.expired() || !self.running.as_ref().is_some_and(is_current) {
+        if deadline.expired() || !self.is_current() {
             return Ok(None);
         }
         match self.ask(command, Expect::Text, deadline)? {
@@ -80,7 +87,8 @@ impl<'a> Channel<'a> {
     }
 
     /// Keeps the process only after a clean reply: one that was interrupted or has complained is in a
-    /// state that we do not know, and its later answers would not deserve trust.
+    /// state that we do not know, and its later answers would not deserve trust. Z3 alone is known
+    /// to go on unharmed after it refuses to give a value.
     fn ask(
         &mut self,
         command: &str,
@@ -94,7 +102,7 @@ impl<'a> Channel<'a> {
             Some(Reply::Refusal(text)) if expect == Expect::Answer => {
                 return Err(running.conversation.rejection(text));
             }
-            Some(Reply::Refusal(_)) => {}
+            Some(Reply::Refusal(_)) if self.profile.solver.dialect() != Dialect::Z3 => {}
             Some(_) => self.running = Some(running),
             None if deadline.is_cancelled() => {}
             None => {

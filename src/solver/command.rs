@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::{SolverError, setup};
+use crate::syntax::sanitize;
 
 /// What a solver is known to understand beyond the standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +91,7 @@ impl Solver {
             program,
             arguments: words.collect(),
             is_traced: false,
-            name: name.escape_debug().to_string(),
+            name: sanitize(&name).into_owned(),
             dialect: dialect.unwrap_or(Dialect::Standard),
         }
     }

@@ -1,5 +1,7 @@
 //! The ways in which a solver can be missing or fail.
 
+use crate::syntax::sanitize;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SolverError {
     #[error("{solver} was not found; {advice}")]
@@ -16,14 +18,14 @@ pub enum SolverError {
     Junk { solver: String, text: String, due: &'static str },
     #[error("{solver} rejected a command: {message}")]
     Rejected { solver: String, message: String },
+    #[error("a query could not be written as SMT-LIB")]
+    Unwritable,
 }
 
 /// The start of a solver's text as one line that is safe to show.
 pub(super) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 400;
-    let spaced = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let mut safe =
-        spaced.map(|letter| if letter.is_control() { char::REPLACEMENT_CHARACTER } else { letter });
-    let start: String = safe.by_ref().take(LONGEST).collect();
-    if safe.next().is_some() { start + "…" } else { start }
+    let mut letters = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let start: String = letters.by_ref().take(LONGEST).collect();
+    sanitize(&start).into_owned() + if letters.next().is_some() { "…" } else { "" }
 }

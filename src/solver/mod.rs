@@ -5,17 +5,23 @@ mod command;
 mod conversation;
 mod deadline;
 mod error;
+mod model;
 mod pool;
 mod process;
 mod reply;
+mod session;
 mod setup;
+#[cfg(test)]
+mod tests;
 
 pub use command::{Dialect, Solver};
 pub use conversation::Conversation;
 pub use deadline::Deadline;
 pub use error::SolverError;
+pub use model::Interpretation;
 pub use pool::{Mode, Pool};
 pub use reply::{Answer, Expect, Reason, Reply};
+pub use session::Session;
 pub use setup::{Z3_VERSION, install as install_z3};
 
 /// Writes to standard error, which may be closed.

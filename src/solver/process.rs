@@ -12,6 +12,7 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, wa
 
 use super::Solver;
 use super::error::excerpt;
+use crate::syntax::sanitize;
 
 const CHUNK: usize = 64 * 1024;
 const STDERR_KEPT: usize = 300;
@@ -167,8 +168,9 @@ impl Process {
     fn trace(&self, direction: &str, bytes: &[u8]) {
         if self.is_traced {
             let text = String::from_utf8_lossy(bytes);
-            let safe = |line: &str| line.replace(char::is_control, "\u{fffd}");
-            super::log(&text.lines().map(|line| format!("{direction} {}\n", safe(line))).collect::<String>());
+            super::log(
+                &text.lines().map(|line| format!("{direction} {}\n", sanitize(line))).collect::<String>(),
+            );
         }
     }
 }
