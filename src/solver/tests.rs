@@ -151,7 +151,9 @@ fn a_core_names_the_assumptions_that_clash() {
         let mut session = pool.session(&terms, &solver, Mode::Incremental);
         session.enable_cores();
         assert_eq!(session.check_assuming(&assumed, &never), Ok(Answer::Unsat));
-        assert_eq!(session.unsat_core(&never), Ok(Some(vec![0, 2])), "{}", solver.name());
+        let core = session.unsat_core(&never).unwrap().unwrap();
+        // Only Z3 takes the trouble to leave the bystander out.
+        assert!(core == [0, 2] || solver.dialect() != Dialect::Z3 && core == [0, 1, 2], "{core:?}");
         assert_eq!(session.check_assuming(&assumed[1..], &never), Ok(Answer::Sat));
         assert_eq!(values(&terms, &mut session, &[x]), ["3"]);
     }
