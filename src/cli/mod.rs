@@ -1,5 +1,8 @@
 //! The command line: arguments, subcommands and exit statuses.
 
+mod completions;
+mod fmt;
+mod folders;
 mod outcome;
 mod output;
 mod script;
@@ -40,12 +43,18 @@ struct Cli {
 enum Command {
     /// Install the pinned Z3 into your data folder, and print its path
     Setup,
+    /// Lay out scripts in place, keeping their comments
+    Fmt(fmt::Arguments),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::Setup => setup::run(),
+            Command::Fmt(arguments) => fmt::run(arguments),
+            Command::Completions { shell } => completions::run(shell),
         }
     }
 }

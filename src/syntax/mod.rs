@@ -10,6 +10,8 @@ mod render;
 mod sexp;
 mod sources;
 mod span;
+#[cfg(test)]
+mod tests;
 mod token;
 mod unclosed;
 

@@ -7,7 +7,7 @@ use super::encoding::{Decoder, Encoding};
 use super::{FileId, Position, Reader, Span};
 
 /// Every so many characters the offset is noted, so that a place is found quickly in a line of any length.
-const STRIDE: u32 = 256;
+const STRIDE: u32 = 32;
 
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
