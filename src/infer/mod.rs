@@ -1,0 +1,3 @@
+//! Proposes contracts. Untrusted: the core checks all that it says.
+
+mod polynomial;
