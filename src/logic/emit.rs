@@ -140,7 +140,7 @@ impl Emitter {
         let is_ours = match symbol {
             Symbol::Var(var) => terms.var_kind(var) == VarKind::Fresh,
             Symbol::Fun(fun) => terms.function(fun).kind == FunKind::Auxiliary,
-            Symbol::Sort(sort) => terms.sort_name(sort).ends_with("!0"),
+            Symbol::Sort(_) => false,
         };
         self.names.give(
             symbol,

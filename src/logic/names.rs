@@ -56,6 +56,8 @@ impl Names {
     pub fn give(&mut self, symbol: Symbol, wish: &str, spelling: Spelling) {
         let reserved =
             if let Symbol::Sort(_) = symbol { is_solver_sort(wish) } else { is_solver_function(wish) };
+        // The printer keeps the ending `!0` for names that it makes up on the spot.
+        let reserved = reserved || wish.ends_with("!0");
         let space = self.space(symbol);
         let name: Arc<str> = if spelling == Spelling::Kept && !reserved && !space.owners.contains_key(wish) {
             wish.into()

@@ -112,7 +112,6 @@ impl<N: Naming> Printer<'_, N> {
             SortKind::Array(..) => self.text("Array"),
             SortKind::Theory(name, _) => self.text(name),
             SortKind::Declared(symbol, _) => self.symbol(Symbol::Sort(*symbol)),
-            // No sort is printed with a name that ends in `!0`, so this hides none.
             SortKind::Parameter(position) => self.display(format_args!("T{position}!0")),
             SortKind::Unknown => {
                 self.naming.refuse();
@@ -132,6 +131,9 @@ impl<N: Naming> Printer<'_, N> {
             Kind::Bind(_) | Kind::Let => deep(|| self.binding(term)),
             Kind::Annotated(_) => deep(|| self.annotated(term)),
             Kind::ValueOf(_) => deep(|| self.term(arguments[0])),
+            Kind::Fun(fun) if self.is_parametric_tester(*fun) => {
+                deep(|| self.test_by_equation(*fun, arguments[0]))
+            }
             _ => deep(|| {
                 self.text("(").head(term);
                 for &argument in arguments {
@@ -140,6 +142,29 @@ impl<N: Naming> Printer<'_, N> {
                 self.text(")")
             }),
         }
+    }
+
+    fn is_parametric_tester(&self, fun: Fun) -> bool {
+        matches!(self.terms.function(fun).kind, FunKind::Tester { datatype, .. } if self.terms.sort_arity(datatype) > 0)
+    }
+
+    /// Z3 finds `(_ is c)` ambiguous once a datatype has two instances. A value is a `c` just if it equals
+    /// `c` of its own fields.
+    fn test_by_equation(&mut self, tester: Fun, value: Term) -> &mut Self {
+        let sort = self.terms.sort(value);
+        let mut constructors =
+            self.terms.datatype_of(sort).into_iter().flat_map(|datatype| &datatype.constructors);
+        let Some(constructor) = constructors.find(|constructor| constructor.test == tester) else {
+            return self.not_smt_lib("…");
+        };
+        if constructor.fields.is_empty() {
+            return self.text("(= ").term(value).text(" ").function(constructor.make, sort).text(")");
+        }
+        self.text("(let ((it!0 ").term(value).text(")) (= it!0 (").function(constructor.make, sort);
+        for &field in &constructor.fields {
+            self.text(" (").symbol(Symbol::Fun(field)).text(" it!0)");
+        }
+        self.text(")))")
     }
 
     fn head(&mut self, term: Term) -> &mut Self {
@@ -187,14 +212,16 @@ impl<N: Naming> Printer<'_, N> {
         }
     }
 
-    /// The standard allows only printable ASCII in a string; solvers read anything else each in its own way.
+    /// Solvers differ on text beyond ASCII, so that is left for each to read as it would alone.
     fn string(&mut self, text: &str) -> &mut Self {
         self.text("\"");
         for character in text.chars() {
             match character {
                 '"' => self.text("\"\""),
-                ' '..='~' => self.display(character),
-                _ => self.display(format_args!("\\u{{{:x}}}", u32::from(character))),
+                _ if character.is_ascii_control() => {
+                    self.display(format_args!("\\u{{{:x}}}", u32::from(character)))
+                }
+                _ => self.display(character),
             };
         }
         self.text("\"")

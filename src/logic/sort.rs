@@ -90,6 +90,12 @@ impl Terms {
         self.sorts.get(sort.0).1
     }
 
+    /// Whether `sort` mentions no parameter, as far as its direct arguments show.
+    pub fn is_ground(&self, sort: Sort) -> bool {
+        let is_parameter = |&part: &Sort| matches!(self.sort_kind(part), SortKind::Parameter(_));
+        !self.sort_kind(sort).arguments().iter().any(is_parameter)
+    }
+
     pub fn declare_sort(&self, name: &str, arity: usize) -> SortSymbol {
         let declaration = SortDeclaration { name: name.into(), arity, datatype: OnceLock::new() };
         SortSymbol(self.sort_symbols.push(declaration))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Executor, Flow};
+use super::{Executor, Flow, Obligation, Start};
 use crate::logic::{Term, Var};
 use crate::program::{Loop, ProcId, SpecRole};
 use crate::syntax::Span;
@@ -35,6 +35,18 @@ pub enum EventKind {
 }
 
 impl Executor<'_> {
+    pub fn facts(&self) -> Term {
+        self.facts
+    }
+
+    pub fn obligations_since(&self, start: Start) -> &[Obligation] {
+        &self.obligations[start.obligations..]
+    }
+
+    pub fn events_since(&self, start: Start) -> &[Event] {
+        &self.journal[start.events..]
+    }
+
     pub fn record(&mut self, kind: EventKind, span: Span, flow: &Flow) {
         self.journal.push(Event { kind, span, flow: flow.clone(), facts: self.facts });
     }

@@ -86,7 +86,10 @@ impl Executor<'_> {
             return due;
         }
         let fact = self.evaluate(formula, &flow.state, self.mode.polarity.flipped());
-        self.record(EventKind::Assumes(role, fact), span, flow);
+        // A literal `(assume false)` is meant to block, so it is nothing to explain.
+        if formula != Term::FALSE || role == SpecRole::Precondition {
+            self.record(EventKind::Assumes(role, fact), span, flow);
+        }
         self.assume(fact, flow);
         fact
     }
