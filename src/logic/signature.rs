@@ -92,6 +92,10 @@ impl Terms {
         for position in 0..arguments.len() {
             self.fit(arguments, position, self.slot_sort(slot(position), shared))?;
         }
+        // Z3 makes a Real of an Int beside one, and an argument of unknown sort may be one.
+        if shared == Sort::INT && arguments.iter().any(|&argument| self.sort(argument) == Sort::UNKNOWN) {
+            shared = Sort::UNKNOWN;
+        }
         Ok(self.slot_sort(result, shared))
     }
 

@@ -83,7 +83,7 @@ impl LoopRule<'_> {
         executor.prove_all(CheckKind::LoopPostconditionExit, &self.contract.post, &since(&head.state, &done));
 
         let mut again = first.clone();
-        let whole_step = Check::at(CheckKind::LoopPreconditionStep, self.lp.span, Origin::Guessed);
+        let whole_step = Check::at(CheckKind::LoopPreconditionStep, self.lp.span, Origin::Written);
         executor.game(whole_step, &first, |executor| again = self.step(executor, &first));
         (done, again)
     }

@@ -70,7 +70,8 @@ impl<'a> Elaborator<'a> {
             .collect::<Checked<Vec<_>>>()?;
         self.check_exhaustive(&cases, datatype, sexp)?;
         let sorts = || cases.iter().map(|case| terms.sort(case.value));
-        let sort = sorts().find(|&sort| sort == Sort::REAL).or(sorts().next()).unwrap_or(Sort::UNKNOWN);
+        let widest = sorts().find(|&sort| sort == Sort::REAL || sort == Sort::UNKNOWN);
+        let sort = widest.or(sorts().next()).unwrap_or(Sort::UNKNOWN);
         let mut result = None;
         for (case, written) in cases.iter().zip(written_cases).rev() {
             let value = self.fit(case.value, sort, written.span, "like the others, this case")?;

@@ -36,6 +36,10 @@ impl Elaborator<'_> {
     }
 
     pub fn fit(&self, term: Term, due: Sort, span: Span, role: &str) -> Checked<Term> {
+        // A solver's own function may give a Real, and an Int constant that equals a fraction has no model.
+        if (self.terms.sort(term), due) == (Sort::UNKNOWN, Sort::INT) {
+            return Ok(self.terms.apply(Op::ToInt, &[term]));
+        }
         self.terms.coerce(term, due).ok_or_else(|| {
             let (due, found) = (self.terms.sort_text(due), self.terms.sort_text(self.terms.sort(term)));
             Diagnostic::error(span, format!("{role} must be {due}, but this is {found}"))
