@@ -1,14 +1,21 @@
 //! Cuvée: a program verifier for SMT-LIB with while-programs.
+//!
+//! A script is SMT-LIB 2.6 with the operators `wp`, `box` and `dia`, which hold programs. [`translate`]
+//! turns it into standard SMT-LIB, and [`run`] gives a solver's answers to it: [`Answer::Unsat`] means
+//! that the programs are correct.
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod cli;
 mod front;
 mod infer;
 mod logic;
 mod program;
+mod script;
 mod solver;
 mod syntax;
+mod vc;
 
+pub use api::{Answer, Error, ErrorKind, Options, Output, Solver, run, translate};
 #[doc(hidden)]
 pub use cli::command_line;
-mod vc;

@@ -14,16 +14,19 @@ pub struct Output {
     name: String,
     /// The regular file to replace, while `stream` is a nameless one that no crash leaves behind.
     replaces: Option<PathBuf>,
+    outlasts_reader: bool,
 }
 
 impl Output {
-    const BUFFER: usize = 64 * 1024;
+    fn new(stream: File, name: String, replaces: Option<PathBuf>) -> Output {
+        Output { stream: BufWriter::with_capacity(64 * 1024, stream), name, replaces, outlasts_reader: false }
+    }
 
     pub fn stdout() -> Result<Output, Failure> {
         let name = "the output".to_owned();
         let stream = io::stdout().as_fd().try_clone_to_owned();
         let stream = stream.map_err(|error| Failure::unwritable(&name, &error))?;
-        Ok(Output { stream: BufWriter::with_capacity(Self::BUFFER, stream.into()), name, replaces: None })
+        Ok(Output::new(stream.into(), name, None))
     }
 
     /// Output for the file at `path`, or for standard output if that is `-`.
@@ -33,15 +36,32 @@ impl Output {
         }
         let name = path.display().to_string();
         let (stream, replaces) = open(path).map_err(|error| Failure::unwritable(&name, &error))?;
-        Ok(Output { stream: BufWriter::with_capacity(Self::BUFFER, stream), name, replaces })
+        Ok(Output::new(stream, name, replaces))
+    }
+
+    /// From now on, what nobody reads any more is dropped, so that the exit status still tells the result.
+    pub fn outlast_reader(&mut self) {
+        self.outlasts_reader = true;
+    }
+
+    fn excuse<T>(&self, result: io::Result<T>, dropped: T) -> io::Result<T> {
+        match result {
+            Err(error) if self.outlasts_reader && error.kind() == ErrorKind::BrokenPipe => Ok(dropped),
+            other => other,
+        }
     }
 
     pub fn failure(&self, error: &io::Error) -> Failure {
         Failure::unwritable(&self.name, error)
     }
 
+    fn commit_all(mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.write_all(bytes).map_err(|error| self.failure(&error))?;
+        self.commit()
+    }
+
     pub fn commit(mut self) -> Result<(), Failure> {
-        let done = self.stream.flush().and_then(|()| match &self.replaces {
+        let done = self.flush().and_then(|()| match &self.replaces {
             Some(path) => replace(path, self.stream.get_mut()),
             None => Ok(()),
         });
@@ -51,28 +71,26 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream.write(bytes)
+        let written = self.stream.write(bytes);
+        self.excuse(written, bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.stream.flush()
+        let flushed = self.stream.flush();
+        self.excuse(flushed, ())
     }
 }
 
 /// Replaces the file at `path` with `contents`, or leaves it as it was.
 pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut output = Output::file(path)?;
-    output.write_all(contents.as_ref()).map_err(|error| output.failure(&error))?;
-    output.commit()
+    Output::file(path)?.commit_all(contents.as_ref())
 }
 
-/// If nobody reads the text any more it is dropped, so that the exit status still tells the result.
+/// A closed pipe is no error here; see [`Output::outlast_reader`].
 pub fn write_stdout(text: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::unwritable("the output", &error)),
-        _ => Ok(()),
-    }
+    let mut output = Output::stdout()?;
+    output.outlast_reader();
+    output.commit_all(text.as_ref())
 }
 
 /// Unlike `eprint!`, this does not panic when standard error is closed.

@@ -100,7 +100,7 @@ impl<'a> Channel<'a> {
         let reply = running.conversation.receive_last(deadline)?;
         match &reply {
             Some(Reply::Refusal(text)) if expect == Expect::Answer => {
-                return Err(running.conversation.rejection(text));
+                return Err(SolverError::rejected(self.solver(), text));
             }
             Some(Reply::Refusal(_)) if self.profile.solver.dialect() != Dialect::Z3 => {}
             Some(_) => self.running = Some(running),

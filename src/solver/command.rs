@@ -36,15 +36,6 @@ impl Dialect {
             Dialect::Standard => &[],
         }
     }
-
-    /// The option that limits each query, in milliseconds.
-    pub fn time_limit_option(self) -> Option<&'static str> {
-        match self {
-            Dialect::Z3 => Some(":timeout"),
-            Dialect::Cvc5 | Dialect::Cvc4 => Some(":tlimit-per"),
-            Dialect::Standard => None,
-        }
-    }
 }
 
 /// A command that reads SMT-LIB on its standard input and answers on its standard output.

@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 
 use super::error::excerpt;
 use super::process::Process;
-use super::reply::complaint;
 use super::{Deadline, Expect, Reply, Solver, SolverError};
 
 /// How long a cancellation may go unnoticed.
@@ -20,7 +19,7 @@ const LONGEST_REPLY: usize = 256 << 20;
 
 pub struct Conversation {
     process: Process,
-    solver: String,
+    solver: Solver,
     nonce: u32,
     /// The requests without a reply, oldest first.
     waiting: VecDeque<Expect>,
@@ -43,7 +42,7 @@ impl Conversation {
         })?;
         Ok(Conversation {
             process,
-            solver: solver.name().to_owned(),
+            solver: solver.clone(),
             nonce: fastrand::u32(..),
             waiting: VecDeque::new(),
             sent: 0,
@@ -109,15 +108,13 @@ impl Conversation {
     pub fn receive_last(&mut self, deadline: &Deadline) -> Result<Option<Reply>, SolverError> {
         loop {
             match self.receive(deadline)? {
-                Some(Reply::Refusal(text)) if !self.waiting.is_empty() => return Err(self.rejection(&text)),
+                Some(Reply::Refusal(text)) if !self.waiting.is_empty() => {
+                    return Err(SolverError::rejected(&self.solver, &text));
+                }
                 Some(_) if !self.waiting.is_empty() => {}
                 last => return Ok(last),
             }
         }
-    }
-
-    pub fn rejection(&self, refusal: &str) -> SolverError {
-        SolverError::Rejected { solver: self.solver.clone(), message: complaint(refusal) }
     }
 
     fn marker(&self, request: u64) -> String {
@@ -181,11 +178,11 @@ impl Conversation {
         if !output.is_empty() {
             last_words += &format!("; its last output was `{}`", excerpt(&output));
         }
-        Err(SolverError::Exited { solver: self.solver.clone(), last_words })
+        Err(SolverError::Exited { solver: self.solver.name().to_owned(), last_words })
     }
 
     fn junk(&self, output: &str, expect: Expect) -> SolverError {
         let text = if output.is_empty() { "nothing".to_owned() } else { format!("`{}`", excerpt(output)) };
-        SolverError::Junk { solver: self.solver.clone(), text, due: expect.description() }
+        SolverError::Junk { solver: self.solver.name().to_owned(), text, due: expect.description() }
     }
 }

@@ -1,5 +1,6 @@
 //! The ways in which a solver can be missing or fail.
 
+use super::{Solver, complaint};
 use crate::syntax::sanitize;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,6 +21,12 @@ pub enum SolverError {
     Rejected { solver: String, message: String },
     #[error("a query could not be written as SMT-LIB")]
     Unwritable,
+}
+
+impl SolverError {
+    pub fn rejected(solver: &Solver, refusal: &str) -> SolverError {
+        SolverError::Rejected { solver: solver.name().to_owned(), message: excerpt(&complaint(refusal)) }
+    }
 }
 
 /// The start of a solver's text as one line that is safe to show.

@@ -20,7 +20,7 @@ pub use deadline::Deadline;
 pub use error::SolverError;
 pub use model::Interpretation;
 pub use pool::{Mode, Pool};
-pub use reply::{Answer, Expect, Reason, Reply};
+pub use reply::{Answer, Expect, Reason, Reply, complaint};
 pub use session::Session;
 pub use setup::{Z3_VERSION, install as install_z3};
 

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use super::error::excerpt;
-
 /// A solver's answer to `check-sat`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -98,10 +96,18 @@ fn has_answer(output: &str) -> bool {
     output.lines().any(|line| Answer::from_word(line).is_some())
 }
 
-/// The message of a refusal, for a person to read.
-pub(super) fn complaint(refusal: &str) -> String {
-    let Some((_, message)) = refusal.split_once("(error \"") else { return "it is unsupported".to_owned() };
-    excerpt(message.split_once("\")\n").map_or(message, |(first, _)| first))
+/// The first message of a refusal, without the place that Z3 gives, which is in text that the user never saw.
+pub fn complaint(refusal: &str) -> String {
+    let Some((_, rest)) = refusal.split_once("(error \"") else { return "it is unsupported".to_owned() };
+    let message = rest
+        .split_once(
+            "\")
+",
+        )
+        .or(rest.rsplit_once("\")"))
+        .map_or(rest, |(first, _)| first);
+    let placed = message.strip_prefix("line ").and_then(|placed| placed.split_once(": "));
+    placed.map_or(message, |(_, cause)| cause).replace("\"\"", "\"")
 }
 
 #[cfg(test)]

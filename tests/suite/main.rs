@@ -2,4 +2,9 @@
 
 mod command_line;
 mod common;
+mod conformance;
 mod fmt;
+mod library;
+mod mock_solvers;
+mod script;
+mod setup;

@@ -1,0 +1,8 @@
+(set-logic AUFLIA)
+(define-sort Table (V) (Array Int V))
+(declare-const a (Table Int))
+(declare-const m (Table (Table Int)))
+(assert (forall ((i Int)) (! (= (select a i) 7) :pattern ((select a i)) :qid sevens)))
+(assert (= (select m 0) (store a 1 2)))
+(assert (not (= (select (select m 0) 3) 7)))
+(check-sat)

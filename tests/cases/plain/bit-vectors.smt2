@@ -1,0 +1,8 @@
+(set-logic QF_BV)
+(declare-const x (_ BitVec 8))
+(assert (= (bvmul x #x03) (_ bv1 8)))
+(check-sat)
+(get-value (x ((_ extract 3 1) x) (concat x #b1) ((_ sign_extend 4) x) ((_ rotate_left 3) x)))
+(get-value ((bvudiv x #x00) (bvsmod x #x07) (bvashr x #x02) (bvcomp x x) ((_ repeat 2) x)))
+(assert (bvsgt x #x00))
+(check-sat)

@@ -1,0 +1,7 @@
+(set-logic QF_IDL)
+(declare-const x Int)
+(declare-const y Int)
+(assert (<= (- x y) (- 1)))
+(check-sat)
+(assert (<= (- y x) 0))
+(check-sat)

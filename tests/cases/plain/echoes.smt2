@@ -1,0 +1,6 @@
+(echo "unsat")
+(echo "success")
+(echo "")
+(echo "; two
+lines")
+(check-sat)

@@ -1,0 +1,7 @@
+(set-logic QF_NIA)
+(declare-const x Int)
+(assert (< (- 8) x -6 0))
+(check-sat)
+(get-value (x (div x 2) (mod x 2) (div x (- 2)) (abs x) (- x 1 2) (* x x x)))
+(assert (not (= (div x 0) 5)))
+(check-sat)

@@ -1,0 +1,8 @@
+(declare-const n Int)
+(declare-const r Real)
+(assert (= r (+ n 0.5)))
+(assert (= (to_int r) 4))
+(check-sat)
+(get-value (n r (is_int r) (to_real n)))
+(assert (is_int r))
+(check-sat)

@@ -1,0 +1,7 @@
+(set-logic ALL)
+(define-const three Int 3)
+(define-fun-rec factorial ((n Int)) Int (ite (<= n 0) 1 (* n (factorial (- n 1)))))
+(define-funs-rec ((even ((n Int)) Bool) (odd ((n Int)) Bool))
+  ((or (= n 0) (and (> n 0) (odd (- n 1)))) (and (> n 0) (even (- n 1)))))
+(assert (odd (factorial three)))
+(check-sat)

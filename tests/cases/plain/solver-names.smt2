@@ -1,0 +1,8 @@
+(set-logic QF_LIA)
+(declare-const exp Int)
+(declare-const member Int)
+(declare-const |a b| Int)
+(declare-const x!1 Int)
+(assert (= exp (+ member 1) (+ |a b| 2) (+ x!1 3) 3))
+(check-sat)
+(get-value (exp member |a b| x!1 (+ exp 1)))

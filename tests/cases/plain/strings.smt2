@@ -1,0 +1,7 @@
+(set-logic QF_SLIA)
+(declare-const s String)
+(assert (= (str.++ s """;)") "a\u{62}"";)"))
+(check-sat)
+(get-value (s (str.len s) (str.indexof s "b" 0) (str.to_int s)))
+(assert (not (str.in_re s ((_ re.loop 1 2) (re.range "a" "c")))))
+(check-sat)

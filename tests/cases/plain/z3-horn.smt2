@@ -1,0 +1,6 @@
+(set-logic HORN)
+(declare-fun reach (Int) Bool)
+(assert (reach 0))
+(assert (forall ((x Int)) (=> (reach x) (reach (+ x 2)))))
+(assert (forall ((x Int)) (=> (and (reach x) (< x 0)) false)))
+(check-sat)

@@ -1,0 +1,7 @@
+(declare-const x Int)
+(declare-const p Bool)
+(assert (<= 0 x 9))
+(assert-soft p :weight 2)
+(maximize x)
+(check-sat)
+(get-value (x p))

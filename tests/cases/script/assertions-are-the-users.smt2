@@ -1,0 +1,8 @@
+(set-option :produce-assertions true)
+(declare-const x Int)
+(assert (> x -1))
+(push 1)
+(assert-counterexample (> x 0) (assign (x (+ x 1))) (> x 1))
+(get-assertions)
+(pop 1)
+(get-assertions)

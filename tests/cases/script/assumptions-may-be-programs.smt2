@@ -1,0 +1,5 @@
+(declare-const x Int)
+(define-fun stays () Bool (wp (assign (x (* 2 x))) (> x 0)))
+(assert (> x 0))
+(check-sat-assuming ((not stays)))
+(check-sat-assuming (stays))

@@ -1,0 +1,8 @@
+(set-option :produce-unsat-cores true)
+(declare-const x Int)
+(declare-const y Int)
+(assert (! (> x 0) :named positive))
+(assert (! (> y 0) :named idle))
+(assert (! (not (wp (assign (x (+ x 1))) (> x 1))) :named member))
+(check-sat)
+(get-unsat-core)

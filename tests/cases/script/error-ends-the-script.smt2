@@ -1,0 +1,4 @@
+(declare-const x Int)
+(check-sat)
+(assert (> y 0))
+(check-sat)

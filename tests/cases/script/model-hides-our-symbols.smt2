@@ -1,0 +1,6 @@
+(declare-const x Int)
+(declare-const exp Int)
+(assert (= exp 2))
+(assert-counterexample (= x 1) (block (havoc x) (assume (= x (old exp))) (assign (x (+ x x)))) (> (* x 2) (+ x 4)))
+(check-sat)
+(get-model)

@@ -1,0 +1,5 @@
+(set-option :print-success true)
+(set-logic QF_LIA)
+(declare-const x Int)
+(assert-counterexample (> x 0) (block (havoc x) (assume (> x 1)) (assign (x (+ x x)))) (> x 2))
+(check-sat)

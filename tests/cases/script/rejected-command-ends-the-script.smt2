@@ -1,0 +1,5 @@
+(set-logic QF_LIA)
+(declare-const x Int)
+(check-sat)
+(assert (forall ((y Int)) (< x y)))
+(check-sat)

@@ -1,0 +1,5 @@
+(set-info :status unsat)
+(check-sat)
+(set-info :status sat)
+(assert false)
+(check-sat)

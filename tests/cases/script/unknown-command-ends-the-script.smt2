@@ -1,0 +1,3 @@
+(check-sat)
+(frobnicate false)
+(check-sat)

@@ -1,0 +1,5 @@
+(set-logic QF_LIA)
+(declare-const x Int)
+(assert (= x 1))
+(check-sat)
+(get-value (x (wp (assign (x (+ x 1))) (= x 2)) (wp (assign (x 0)) (= x (old x)))))
