@@ -7,6 +7,7 @@
 
 mod api;
 mod cli;
+mod execute;
 mod front;
 mod infer;
 mod logic;
