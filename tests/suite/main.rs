@@ -4,6 +4,7 @@ mod command_line;
 mod common;
 mod conformance;
 mod fmt;
+mod language;
 mod library;
 mod mock_solvers;
 mod script;

@@ -1,0 +1,40 @@
+; Variables of let, match and definitions can be assigned.
+(declare-datatype Pair ((pair (fst Int) (snd Int))))
+
+(push 1)
+(assert (not (let ((u 1)) (and (wp (assign (u (+ u 1))) (= u 2)) (= u 1)))))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (let ((u 1)) (and (wp (assign (u (+ u 1))) (= u 2)) (= u 2)))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (match (pair 1 2) (((pair a b) (wp (assign (a b) (b a)) (= a 2)))))))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (match (pair 1 2) (((pair a b) (wp (assign (a b) (b a)) (= a 1)))))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(define-fun ends-above ((n Int) (m Int)) Bool (wp (assign (n (+ n 1))) (> n m)))
+(assert (not (ends-above 3 3)))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(define-fun ends-above ((n Int) (m Int)) Bool (wp (assign (n (+ n 1))) (> n m)))
+(assert (not (ends-above 3 4)))
+(set-info :status sat)
+(check-sat)
+(pop 1)

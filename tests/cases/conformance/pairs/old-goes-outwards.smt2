@@ -1,0 +1,31 @@
+; Each old goes one saved state out and stays at the outermost.
+(declare-const x Int)
+(declare-const y Int)
+
+(push 1)
+(assert-counterexample (= x 0)
+  (block (assign (x 1)) (block (assign (x 2)) (spec (x) true (= x (+ (old x) (old (old x)) (old (old (old (old x))))))) :save-old))
+  (= x 3))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert-counterexample (= x 0)
+  (block (assign (x 1)) (block (assign (x 2)) (spec (x) true (= x (+ (old x) (old (old x)) (old (old (old (old x))))))) :save-old))
+  (= x 4))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert-counterexample true (block) (forall ((k Int)) (wp (assign (k 1)) (= (old k) 1))))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert-counterexample true (block) (forall ((k Int)) (wp (assign (k 1)) (= (old k) 2))))
+(set-info :status sat)
+(check-sat)
+(pop 1)

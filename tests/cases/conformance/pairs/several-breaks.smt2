@@ -1,0 +1,22 @@
+; Each break keeps the state that it was reached in.
+(declare-const x Int)
+(declare-const y Int)
+(declare-const z Int)
+
+(push 1)
+(assert-counterexample (= y z 0)
+  (while true (block (if (= x 1) (break)) (assign (y 1)) (if (= x 2) (break)) (assign (z 1)) (if (= x 3) (break)) (assign (y 2)) (break))
+    :invariant (= y z 0))
+  (= (+ y z) (ite (= x 1) 0 (ite (= x 2) 1 (ite (= x 3) 2 3)))))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert-counterexample (= y z 0)
+  (while true (block (if (= x 1) (break)) (assign (y 1)) (if (= x 2) (break)) (assign (z 1)) (if (= x 3) (break)) (assign (y 2)) (break))
+    :invariant (= y z 0))
+  (= (+ y z) (ite (= x 1) 0 (ite (= x 2) 1 (ite (= x 3) 3 3)))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
