@@ -12,11 +12,13 @@ mod time_limit;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use outcome::{Failure, Outcome, Status};
 use output::{Output, write_file, write_stderr, write_stdout};
 use time_limit::TimeLimit;
+
+use crate::syntax::nearest;
 
 const AFTER_HELP: &str = "\
 The options -z3, -cvc5, -cvc4, -timeout MS, -test, -format and -debug-solver also work with one dash.
@@ -72,6 +74,11 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
 }
 
+/// The subcommand that `word` is, or is a likely slip for.
+fn subcommand_like(word: &str) -> Option<String> {
+    nearest(word, Cli::command().get_subcommands().map(clap::Command::get_name)).map(str::to_owned)
+}
+
 /// Rewrites the original tool's options, which have one dash, up to the solver's own command line.
 fn with_long_spellings(mut arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     const SAME_NAME: [&str; 9] =
@@ -84,6 +91,12 @@ fn with_long_spellings(mut arguments: impl Iterator<Item = OsString>) -> Vec<OsS
             Some("-timeout") => {
                 rewritten.push("--timeout".into());
                 rewritten.extend(arguments.next().map(time_limit::in_milliseconds));
+            }
+            Some(option) if option.starts_with("-timeout=") => {
+                rewritten.extend([
+                    "--timeout".into(),
+                    time_limit::in_milliseconds(option["-timeout=".len()..].into()),
+                ]);
             }
             _ => rewritten.push(argument),
         }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 
-use super::{Failure, Outcome, Output, Status, TimeLimit, write_stderr};
+use super::{Failure, Outcome, Output, Status, TimeLimit, subcommand_like, write_stderr};
 use crate::script::{Fault, Pace, Runner, ScriptError, Settings, error_response};
 use crate::solver::{Dialect, Solver, SolverError};
 use crate::syntax::Colour;
@@ -101,7 +101,7 @@ impl Arguments {
             _ => {}
         }
         for path in self.files.iter().filter(|path| path.as_os_str() != STANDARD_INPUT) {
-            if path.metadata().map_err(|error| Failure::unreadable(path, &error))?.is_dir() {
+            if path.metadata().map_err(|error| missing(path, &error))?.is_dir() {
                 let message = format!("{} is a folder; `cuvee verify` takes those", path.display());
                 return Err(Failure::new(Status::BadInput, message));
             }
@@ -152,6 +152,12 @@ fn run_files(
         }
     }
     Ok(runner.finish().map(drop))
+}
+
+fn missing(path: &Path, error: &io::Error) -> Failure {
+    let Some(name) = path.to_str().and_then(subcommand_like) else { return Failure::unreadable(path, error) };
+    let message = format!("there is no file `{}`; did you mean `cuvee {name} …`?", path.display());
+    Failure::new(Status::BadInput, message)
 }
 
 fn open(path: &Path) -> io::Result<(String, File)> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::options::{Channel, string_literal};
 use super::replies;
-use super::transcript::Transcript;
+use super::transcript::{Transcript, WIDEST};
 use super::translator::{Action, Step, Translator};
 use super::{Fault, Pace, Settings, Sink, Stop};
 use crate::solver::{Answer, Conversation, Deadline, Dialect, Expect, Reason, Reply, Solver, SolverError};
@@ -212,15 +212,13 @@ impl<'a> Driver<'a> {
         if let (None, LastCheck::Asked(check)) = (&self.conversation, &self.last_check) {
             self.ask(&check.clone(), Expect::Answer)?;
         }
-        self.ask(command, Expect::Text)
+        self.ask(command, Expect::Information)
     }
 
-    /// Starts over from the transcript, under a logic that admits `step`.
-    fn prepare_logic(&mut self, step: &Step, commands: &str) -> Result<(), Stop> {
+    /// Sets a logic that admits `step`. Widening one takes a new process.
+    fn prepare_logic(&mut self, step: &Step) -> Result<(), Stop> {
         // Z3 without a logic is not quite Z3 under `ALL`.
-        let needs_logic =
-            !commands.is_empty() || matches!(step.action, Action::Check(_) | Action::Extension(_));
-        if self.transcript.logic.is_none() && needs_logic && self.solver.dialect() != Dialect::Z3 {
+        if self.transcript.logic.is_none() && step.needs_logic && self.solver.dialect() != Dialect::Z3 {
             self.conversation()?;
             self.transcript.widen();
             return self.tell(&self.transcript.set_logic(), step.command.span, "");
@@ -252,6 +250,20 @@ impl Driver<'_> {
         self.pending
             .pop_front()
             .map_or(Ok(()), |check| self.answer(Answer::Unknown(Reason::Timeout), "", &check))
+    }
+
+    /// A logic that the solver does not know is like an option that it does not: the script goes on without.
+    fn set_logic(&mut self, logic: &str, span: Span) -> Result<(), Stop> {
+        let command = format!("(set-logic {logic})\n");
+        if logic == WIDEST {
+            self.tell(&command, span, self.channel.success())?;
+        } else if let Reply::Refusal(text) = self.ask(&command, Expect::Silence)? {
+            return Ok(self.channel.say(&replies::refusal(&text))?);
+        } else {
+            self.channel.say(self.channel.success())?;
+        }
+        self.transcript.logic = Some(logic.to_owned());
+        Ok(())
     }
 
     fn set_option(&mut self, step: &Step, name: &str, value: Option<Shape>) -> Result<(), Stop> {
@@ -326,7 +338,7 @@ impl Driver<'_> {
         if step.is_inquiry() {
             return self.question(step, command, translator);
         }
-        match self.ask(command, Expect::Text)? {
+        match self.ask(command, Expect::Anything)? {
             Reply::Refusal(text) => Err(self.rejected(Fault::Input, Some(step.command.span), &text)),
             Reply::Text(text) if !text.is_empty() => {
                 Ok(self.channel.say(&replies::in_users_names(&text, step, command, translator))?)
@@ -348,17 +360,13 @@ impl Driver<'_> {
 impl Sink for Driver<'_> {
     fn take(&mut self, step: Step, translator: &Translator, _: Pace) -> Result<(), Stop> {
         let (commands, span, success) = (translator.commands(), step.command.span, self.channel.success());
-        self.prepare_logic(&step, commands)?;
+        self.prepare_logic(&step)?;
         if !commands.is_empty() && !matches!(step.action, Action::Tell) {
             self.extend(commands, span, "")?;
         }
         match &step.action {
             Action::Tell => self.extend(commands, span, success),
-            Action::SetLogic(logic) => {
-                self.tell(&format!("(set-logic {logic})\n"), span, success)?;
-                self.transcript.logic = Some(logic.clone());
-                Ok(())
-            }
+            Action::SetLogic(logic) => self.set_logic(logic, span),
             Action::SetOption { name, value } => self.set_option(&step, name, value.map(|value| value.shape)),
             Action::SetInfo => self.set_info(&step),
             Action::Check(command) => self.check(command.clone(), span),

@@ -72,10 +72,8 @@ impl<'a> Printer<'a> {
     }
 
     /// The commands that must come before those of `step` for the logic to admit them.
-    fn prepare_logic(&mut self, step: &Step, commands: &str) -> io::Result<String> {
-        let needs_logic =
-            !commands.is_empty() || matches!(step.action, Action::Check(_) | Action::Extension(_));
-        if self.transcript.logic.is_none() && needs_logic {
+    fn prepare_logic(&mut self, step: &Step) -> io::Result<String> {
+        if self.transcript.logic.is_none() && step.needs_logic {
             self.transcript.widen();
             return Ok(self.transcript.set_logic());
         }
@@ -140,7 +138,7 @@ impl<'a> Printer<'a> {
 impl Sink for Printer<'_> {
     fn take(&mut self, step: Step, translator: &Translator, pace: Pace) -> Result<(), Stop> {
         let commands = translator.commands();
-        let opening = self.prepare_logic(&step, commands)?;
+        let opening = self.prepare_logic(&step)?;
         let responses = usize::from(matches!(step.action, Action::Tell));
         if opening.is_empty() {
             self.write_as(responses, commands)?;

@@ -1,7 +1,7 @@
 //! The commands given so far, kept so that they can be given again: under a wider logic, or to a new process.
 
 /// A logic under which every translation is legal.
-const WIDEST: &str = "ALL";
+pub const WIDEST: &str = "ALL";
 
 #[derive(Default)]
 pub struct Transcript {

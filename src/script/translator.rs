@@ -12,6 +12,8 @@ use crate::vc::{Context, Translation};
 pub struct Step<'a> {
     pub command: Sexp<'a>,
     pub action: Action<'a>,
+    /// Whether the standard wants a `set-logic` before this.
+    pub needs_logic: bool,
     /// Whether a program was translated, which may take more than the script's logic has.
     pub has_program: bool,
 }
@@ -97,9 +99,10 @@ impl Translator {
             |error| Diagnostic::error(command.span, format!("cannot translate this command: {error}"));
         self.emitter.drain_into(&mut self.commands).map_err(unwritable)?;
         self.script.forget_last_terms();
-        self.is_logic_settled |=
+        let needs_logic =
             !self.commands.is_empty() || matches!(action, Action::Check(_) | Action::Extension(_));
-        Ok(Step { command, action, has_program: self.has_program })
+        self.is_logic_settled |= needs_logic;
+        Ok(Step { command, action, needs_logic, has_program: self.has_program })
     }
 
     /// The commands without a reply that the last step came to, one a line.

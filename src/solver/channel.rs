@@ -80,7 +80,7 @@ impl<'a> Channel<'a> {
         if deadline.expired() || !self.is_current() {
             return Ok(None);
         }
-        match self.ask(command, Expect::Text, deadline)? {
+        match self.ask(command, Expect::Information, deadline)? {
             Some(Reply::Text(text)) => Ok(Some(text)),
             _ => Ok(None),
         }

@@ -9,12 +9,13 @@ use std::time::{Duration, Instant};
 
 use super::error::excerpt;
 use super::process::Process;
-use super::{Deadline, Expect, Reply, Solver, SolverError};
+use super::{Answer, Deadline, Expect, Reply, Solver, SolverError};
 
 /// How long a cancellation may go unnoticed.
 const TICK: Duration = Duration::from_millis(4);
 /// How long output that cannot become a good reply may go on, so that an error message arrives whole.
 const GRACE: Duration = Duration::from_secs(1);
+const LONGEST_COMPLAINT: usize = 256 << 10;
 const LONGEST_REPLY: usize = 256 << 20;
 
 pub struct Conversation {
@@ -144,20 +145,24 @@ impl Conversation {
     }
 
     fn has_gone_wrong(&mut self, expect: Expect, marker: &str) -> bool {
-        if self.reply.len() + self.received.len() > LONGEST_REPLY {
+        let length = self.reply.len() + self.received.len();
+        if length > LONGEST_REPLY {
             return true;
         }
-        if expect == Expect::Text {
+        if matches!(expect, Expect::Information | Expect::Anything) {
             return false;
         }
         let unfinished = self.received.strip_prefix(b"\"").unwrap_or(&self.received);
         let is_on_course = match self.reply.split_once('\n') {
             None => marker.as_bytes().starts_with(unfinished) || unfinished.starts_with(marker.as_bytes()),
-            Some((first, _)) => expect == Expect::Answer && super::Answer::from_word(first).is_some(),
+            Some((first, rest)) => {
+                let may_be_model = rest.is_empty() || rest.starts_with('(');
+                expect == Expect::Answer && Answer::from_word(first).is_some() && may_be_model
+            }
         };
         self.wrong_since =
             if is_on_course { None } else { self.wrong_since.or_else(|| Some(Instant::now())) };
-        self.wrong_since.is_some_and(|since| since.elapsed() > GRACE)
+        self.wrong_since.is_some_and(|since| since.elapsed() > GRACE || length > LONGEST_COMPLAINT)
     }
 
     /// Ends a conversation whose marker will not come. Only a refusal counts without one, since some

@@ -46,8 +46,10 @@ pub enum Expect {
     Silence,
     /// `check-sat` and its kin.
     Answer,
-    /// A command that prints what it likes.
-    Text,
+    /// A `get-…` command of the standard, whose reply is anything but an answer.
+    Information,
+    /// A solver's own command, which prints what it likes.
+    Anything,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,7 +67,7 @@ impl Expect {
         match self {
             Expect::Silence => "no output",
             Expect::Answer => "`sat`, `unsat` or `unknown`",
-            Expect::Text => "a reply",
+            Expect::Information | Expect::Anything => "a reply",
         }
     }
 
@@ -76,7 +78,8 @@ impl Expect {
         }
         match self {
             Expect::Silence => output.is_empty().then_some(Reply::Silence),
-            Expect::Text => Some(Reply::Text(output.to_owned())),
+            Expect::Information if has_answer(output) => None,
+            Expect::Information | Expect::Anything => Some(Reply::Text(output.to_owned())),
             Expect::Answer => {
                 let (word, rest) = output.split_once('\n')?;
                 let answer = Answer::from_word(word.trim())?;
@@ -122,6 +125,12 @@ mod tests {
         for output in others.into_iter().chain(["unsat\n(junk)\n", "unsat sat\n", "sat\n()\nunsat\n"]) {
             assert_eq!(Expect::Answer.judge(output), None, "{output:?}");
         }
+    }
+
+    #[test]
+    fn an_answer_is_no_model() {
+        assert_eq!(Expect::Information.judge("unsat\n"), None);
+        assert_eq!(Expect::Information.judge("(unsat)\n"), Some(Reply::Text("(unsat)\n".to_owned())));
     }
 
     #[test]

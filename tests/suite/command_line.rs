@@ -142,3 +142,9 @@ fn a_closed_stdout_ends_quietly_but_hides_no_mismatch() {
     }
     assert_eq!(unread(&["-z3", "-test"]).status, 1);
 }
+
+#[test]
+fn a_misspelt_subcommand_is_pointed_out() {
+    let slip = cuvee(["setpu"], "");
+    assert!(slip.status == 2 && slip.stderr.contains("did you mean `cuvee setup"), "{slip:?}");
+}
