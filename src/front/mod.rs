@@ -2,6 +2,7 @@
 
 mod cuvee;
 mod smt;
+pub mod svlib;
 
 pub use cuvee::{Command, Script};
 

@@ -1,10 +1,10 @@
 //! Reads the commands of a script.
 
 use super::Language;
-use super::claims::claim_of;
 use super::procedures::each_listed;
 use crate::front::Checked;
 use crate::front::smt::Elaborator;
+use crate::front::smt::claims::claim_of;
 use crate::front::smt::shape::{self, malformed};
 use crate::logic::{Attribute, Fun, Kind, Op, Symbol, Term, VarKind};
 use crate::program::{Goal, ProcId, Subject};

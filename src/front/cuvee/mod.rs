@@ -1,6 +1,5 @@
 //! Reads the Cuvée language: SMT-LIB with programs, procedures and classes.
 
-mod claims;
 mod commands;
 mod operators;
 mod procedures;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Language;
-use super::claims::claim;
 use super::statements::{Invariant, STATEMENTS};
 use crate::front::Checked;
+use crate::front::smt::claims::claim;
 use crate::front::smt::{Elaborator, Hook, shape};
 use crate::logic::{Fun, Term};
 use crate::program::{Claim, Loop, Modality, Operator, Origin, Spec, SpecRole, Stmt, StmtKind};

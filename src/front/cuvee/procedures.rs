@@ -2,10 +2,10 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::claims::claim;
 use super::statements::extend_measure;
 use super::{Class, Language, Signature};
 use crate::front::Checked;
+use crate::front::smt::claims::claim;
 use crate::front::smt::shape::{self, malformed};
 use crate::front::smt::{Elaborator, Local};
 use crate::logic::{Kind, Term, Terms, Var, VarKind};

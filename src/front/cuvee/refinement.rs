@@ -1,9 +1,9 @@
 //! Reads refinements, and states forward simulation as one claim for each pair of operations.
 
-use super::claims::claim_of;
 use super::{Class, Language, Signature};
 use crate::front::Checked;
 use crate::front::smt::Elaborator;
+use crate::front::smt::claims::claim_of;
 use crate::front::smt::shape::{self, malformed};
 use crate::logic::{Symbol, Term, Terms, Var, VarKind};
 use crate::program::{

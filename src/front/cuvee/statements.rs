@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::Language;
-use super::claims::claim;
 use crate::front::Checked;
 use crate::front::smt::Elaborator;
+use crate::front::smt::claims::claim;
 use crate::front::smt::shape::{self, malformed};
 use crate::logic::{Op, Sort, SortKind, Term, Terms, Var, VarKind};
 use crate::program::{

@@ -2,6 +2,7 @@
 
 mod application;
 mod binders;
+pub mod claims;
 mod datatypes;
 mod declarations;
 mod extensions;

@@ -1,0 +1,87 @@
+//! Leaps, and statements with a contract.
+
+use indexmap::IndexSet;
+
+use super::statements::{ENSURES, REQUIRES, Selector};
+use super::{Lower, Lowering, Purpose, Role, assume, branch, havoc};
+use crate::front::svlib::tree::{NodeId, NodeKind};
+use crate::logic::{Term, Var, VarKind};
+use crate::program::{CheckKind, Spec, SpecRole, Stmt, StmtKind};
+
+impl Lowering<'_> {
+    /// Gives `modified` any values that satisfy the claims of one kind.
+    pub(super) fn leap(&mut self, id: NodeId, modified: &IndexSet<Var>, kind: Selector) -> Stmt {
+        let node = self.node(id);
+        let claims = node.annotations.iter().filter_map(|annotation| kind(&annotation.property));
+        let post = self.on_arrival(id, self.terms.and(claims.map(|claim| claim.term)));
+        let vars = [self.marker(Role::Leap(self.place(id)))].into_iter().chain(modified.iter().copied());
+        Stmt::new(StmtKind::Spec(Spec { vars: vars.collect(), post, role: SpecRole::Assumption }), node.span)
+    }
+
+    /// `term`, for reading just before a label has taken its snapshots.
+    pub(super) fn on_arrival(&self, id: NodeId, term: Term) -> Term {
+        if matches!(self.node(id).kind, NodeKind::Label) { self.at_start(id, term) } else { term }
+    }
+
+    /// `term`, with the statement's own snapshots replaced by the variables that they are taken of.
+    pub(super) fn at_start(&self, id: NodeId, term: Term) -> Term {
+        let own: Vec<_> =
+            self.program.snapshots_at(self.place(id)).map(|one| (one.var.term(), one.of.term())).collect();
+        if own.is_empty() { term } else { self.terms.substitute(term, own) }
+    }
+
+    /// `leap`, or `otherwise` if the trace that is followed has no leap here.
+    pub(super) fn if_leaping(&mut self, id: NodeId, leap: Vec<Stmt>, otherwise: Vec<Stmt>) -> Vec<Stmt> {
+        if let Purpose::Verification = self.purpose {
+            return leap;
+        }
+        let (offer, span) = (self.marker(Role::Offer(self.place(id))), self.node(id).span);
+        vec![havoc(vec![offer], span), branch(offer.term(), leap, otherwise, span)]
+    }
+
+    /// A run either leaps to the end of the statement, knowing only its `:ensures`, or leaps to any start that
+    /// its `:requires` allows, and runs it to check the `:ensures`.
+    pub(super) fn with_contract(&mut self, id: NodeId, out: &mut Vec<Stmt>) -> Lower<()> {
+        let (span, modified) = (self.node(id).span, self.modified_by(id));
+        let mut start = Vec::new();
+        if self.may_leap_to_start(id, &modified) {
+            let mut leap = self.leap(id, &modified, REQUIRES);
+            if let StmtKind::Spec(spec) = &mut leap.kind {
+                spec.post = self.at_start(id, spec.post);
+            }
+            start.push(leap);
+            self.take_snapshots(id, &mut start);
+        }
+        let mut run = Vec::new();
+        self.effect(id, &mut run)?;
+        self.assert(id, ENSURES, CheckKind::Postcondition, &mut run);
+
+        let is_followed = !matches!(self.purpose, Purpose::Verification);
+        if !is_followed && id == 0 && !self.ids.contains_key(&self.frame.procedure) {
+            // Nothing follows the procedure that the `verify-call` names.
+            out.extend(start.into_iter().chain(run));
+            return Ok(());
+        }
+        let (fork, skip) = (self.marker(Role::Fork), self.leap(id, &modified, ENSURES));
+        if is_followed {
+            let no_leap = vec![super::assign(vec![(fork, Term::FALSE)], span)];
+            let to_end = super::assign(vec![(fork, Term::TRUE)], span);
+            let decide = if start.is_empty() { to_end } else { havoc(vec![fork], span) };
+            let leap = vec![decide, branch(fork.term(), vec![skip], start, span)];
+            out.extend(self.if_leaping(id, leap, no_leap));
+            out.push(branch(fork.term(), Vec::new(), run, span));
+        } else {
+            let check = start.into_iter().chain(run).chain([assume(Term::FALSE, span)]).collect();
+            out.extend([havoc(vec![fork], span), branch(fork.term(), vec![skip], check, span)]);
+        }
+        Ok(())
+    }
+
+    fn may_leap_to_start(&self, id: NodeId, modified: &IndexSet<Var>) -> bool {
+        // A procedure's own variables are arbitrary at its start anyway. A measure compares the start of one
+        // call with that of the next, so no leap may come between.
+        let writes_global = || modified.iter().any(|&var| self.terms.var_kind(var) == VarKind::State);
+        let is_followed = !matches!(self.purpose, Purpose::Verification);
+        id != 0 || !self.frame.is_measured && (is_followed || writes_global())
+    }
+}
