@@ -1,0 +1,193 @@
+//! Asks the solver the many small questions of inference, none of which may take long.
+
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use crate::execute::Problem;
+use crate::logic::{Kind, Op, Term, Terms};
+use crate::solver::{Answer, Deadline, Mode, Reason, Session, SolverError};
+
+pub type Asked<T> = Result<T, SolverError>;
+
+/// What decides how a formula is best put to a solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Difficulty {
+    Linear,
+    Nonlinear,
+    Quantified,
+}
+
+pub enum Example {
+    None,
+    /// The values asked for. Under quantifiers they may come from a model that the solver only suspects.
+    Found(Vec<Option<Term>>),
+    Unknown,
+}
+
+pub struct Oracle<'a> {
+    terms: &'a Terms,
+    session: Session<'a>,
+    /// Instantiates quantifiers by their patterns only, and so gives up quickly.
+    matcher: Session<'a>,
+    axioms: Difficulty,
+    unsatisfiable: FxHashSet<Term>,
+    /// How long one hard question may take.
+    pub patience: Duration,
+    /// How many questions ran out of time, and might be answered with more.
+    pub timeouts: usize,
+}
+
+impl Difficulty {
+    pub fn of(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Difficulty {
+        let is_numeral = |part: &&Term| terms.args(**part).is_empty() && terms.as_var(**part).is_none();
+        let own = |term| match (terms.kind(term), terms.args(term)) {
+            (Kind::Bind(_), _) => Difficulty::Quantified,
+            (Kind::Op(Op::Mul, _), parts) if parts.iter().filter(is_numeral).count() + 1 < parts.len() => {
+                Difficulty::Nonlinear
+            }
+            (Kind::Op(Op::Div | Op::Mod | Op::Divide, _), [.., divisor]) if !is_numeral(&divisor) => {
+                Difficulty::Nonlinear
+            }
+            (Kind::Fun(fun), _) if terms.function(*fun).definition().is_some_and(|one| !one.group.is_empty()) => {
+                Difficulty::Nonlinear
+            }
+            _ => Difficulty::Linear,
+        };
+        terms.subterms_with_definitions(roots).map(own).max().unwrap_or(Difficulty::Linear)
+    }
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(problem: &Problem<'a>) -> Self {
+        let session = || {
+            let mut session = problem.pool.session(problem.terms, problem.solver, Mode::Incremental);
+            session.enable_cores();
+            problem.axioms.iter().for_each(|&axiom| session.assert(axiom));
+            session
+        };
+        let mut matcher = session();
+        matcher.set_option(":smt.mbqi", "false");
+        Oracle {
+            terms: problem.terms,
+            session: session(),
+            matcher,
+            axioms: Difficulty::of(problem.terms, problem.axioms.iter().copied()),
+            unsatisfiable: FxHashSet::default(),
+            patience: Duration::from_millis(150),
+            timeouts: 0,
+        }
+    }
+
+    pub fn satisfiable(&mut self, formula: Term, deadline: &Deadline) -> Asked<Answer> {
+        let difficulty = self.difficulty(formula);
+        let attempts: &[Attempt] = match difficulty {
+            Difficulty::Linear => &[Attempt::Plain],
+            Difficulty::Nonlinear => &NONLINEAR,
+            Difficulty::Quantified => &[Attempt::Matching, Attempt::Tactic("default")],
+        };
+        Ok(self.ask(formula, difficulty, attempts, &[], deadline)?.0)
+    }
+
+    pub fn refutes(&mut self, formula: Term, deadline: &Deadline) -> Asked<bool> {
+        Ok(self.satisfiable(formula, deadline)? == Answer::Unsat)
+    }
+
+    /// The values of `probes` in a model of `formula`.
+    pub fn example(&mut self, formula: Term, probes: &[Term], deadline: &Deadline) -> Asked<Example> {
+        let difficulty = self.difficulty(formula);
+        let attempts: &[Attempt] = match difficulty {
+            Difficulty::Linear => &[Attempt::Plain],
+            Difficulty::Nonlinear => &NONLINEAR,
+            Difficulty::Quantified => &[Attempt::Matching],
+        };
+        Ok(match self.ask(formula, difficulty, attempts, probes, deadline)? {
+            (Answer::Unsat, _) => Example::None,
+            (_, Some(values)) => Example::Found(values),
+            (_, None) => Example::Unknown,
+        })
+    }
+
+    /// Which of the Boolean `switches` must be on for `formula` to be unsatisfiable, if all of them suffice.
+    pub fn core(&mut self, formula: Term, switches: &[Term], deadline: &Deadline) -> Asked<Option<Vec<usize>>> {
+        let difficulty = self.difficulty(formula);
+        let limit = self.limit(difficulty, deadline);
+        let session = if difficulty == Difficulty::Quantified { &mut self.matcher } else { &mut self.session };
+        session.push();
+        session.assert(formula);
+        let core = match session.check_assuming(switches, &limit) {
+            Ok(Answer::Unsat) => session.unsat_core(deadline),
+            other => other.map(|_| None),
+        };
+        session.pop();
+        core
+    }
+
+    fn difficulty(&self, formula: Term) -> Difficulty {
+        self.axioms.max(Difficulty::of(self.terms, [formula]))
+    }
+
+    fn limit(&self, difficulty: Difficulty, deadline: &Deadline) -> Deadline {
+        deadline.within(if difficulty == Difficulty::Linear { self.patience * 5 } else { self.patience })
+    }
+
+    fn ask(
+        &mut self,
+        formula: Term,
+        difficulty: Difficulty,
+        attempts: &[Attempt],
+        probes: &[Term],
+        deadline: &Deadline,
+    ) -> Asked<(Answer, Option<Vec<Option<Term>>>)> {
+        if formula == Term::FALSE || self.unsatisfiable.contains(&formula) {
+            return Ok((Answer::Unsat, None));
+        }
+        let mut last = (Answer::Unknown(Reason::Timeout), None);
+        for &attempt in attempts.iter().take_while(|_| !deadline.expired()) {
+            let limit = self.limit(difficulty, deadline);
+            let session = if attempt == Attempt::Matching { &mut self.matcher } else { &mut self.session };
+            session.push();
+            let result = attempt.make(session, formula, probes, &limit, deadline);
+            session.pop();
+            last = result?;
+            if matches!(last.0, Answer::Sat | Answer::Unsat) {
+                break;
+            }
+        }
+        match last.0 {
+            Answer::Unsat => _ = self.unsatisfiable.insert(formula),
+            Answer::Unknown(Reason::Timeout) => self.timeouts += 1,
+            _ => {}
+        }
+        Ok(last)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Attempt {
+    Plain,
+    Matching,
+    Tactic(&'static str),
+}
+
+const NONLINEAR: [Attempt; 2] = [Attempt::Plain, Attempt::Tactic("default")];
+
+impl Attempt {
+    fn make(
+        self,
+        session: &mut Session,
+        formula: Term,
+        probes: &[Term],
+        limit: &Deadline,
+        deadline: &Deadline,
+    ) -> Asked<(Answer, Option<Vec<Option<Term>>>)> {
+        session.assert(formula);
+        session.declare(probes.iter().copied());
+        let answer = match self {
+            Attempt::Tactic(tactic) => session.check_using(tactic, limit)?,
+            Attempt::Plain | Attempt::Matching => session.check(limit)?,
+        };
+        let has_model = answer == Answer::Sat || self == Attempt::Matching && answer == Answer::Unknown(Reason::GaveUp);
+        Ok((answer, has_model.then(|| session.values(probes, deadline)).transpose()?))
+    }
+}

@@ -1,0 +1,135 @@
+//! Weakens hypotheses until they are inductive together.
+//!
+//! A counterexample to a rule starts in a state that satisfies all hypotheses, so whatever is false in its
+//! last state belongs to no inductive subset of them. For plain candidates this is Houdini.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+
+use super::clauses::{Clause, Use};
+use super::hypothesis::{Hypothesis, Point};
+use super::inference::{Inference, Knowledge};
+use super::oracle::{Asked, Example, Oracle};
+use super::sites::{Place, Site};
+use crate::logic::{Term, Terms};
+use crate::solver::Deadline;
+
+pub type Hypotheses = IndexMap<Place, Hypothesis>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Holds,
+    Weakened,
+    Undecided,
+}
+
+impl Inference<'_> {
+    /// Adds the largest inductive subset of `candidates` to what is known, and gives its size. They are
+    /// source terms; one that cannot stand at its place is passed over.
+    pub fn prune(&mut self, candidates: Vec<(Place, Term)>, deadline: &Deadline) -> Asked<usize> {
+        let mut hypotheses = Hypotheses::new();
+        self.propose(&mut hypotheses, candidates);
+        self.establish(hypotheses, deadline)
+    }
+
+    pub fn propose(&self, hypotheses: &mut Hypotheses, candidates: impl IntoIterator<Item = (Place, Term)>) {
+        for (place, candidate) in candidates {
+            let normal = self.sites.get(&place).and_then(|site| site.normalise(self.terms, candidate));
+            if let Some(candidate) = normal.filter(|candidate| !self.known(place).contains(candidate)) {
+                hypotheses.entry(place).or_default().add_candidate(self.terms, candidate);
+            }
+        }
+    }
+
+    /// Adds what remains of `hypotheses` to what is known, and gives the number of new facts.
+    pub fn establish(&mut self, mut hypotheses: Hypotheses, deadline: &Deadline) -> Asked<usize> {
+        let rules = &self.clauses.rules;
+        let concerned: Vec<usize> = (0..rules.len()).filter(|&at| hypotheses.contains_key(&rules[at].head.of)).collect();
+        let mut pending: BTreeSet<usize> = concerned.iter().copied().collect();
+        let mut too_hard_at_once = BTreeSet::new();
+        while let Some(at) = pending.pop_first() {
+            let (rule, place) = (&rules[at], rules[at].head.of);
+            let body = assuming(self.terms, &self.knowledge(), rule, &hypotheses);
+            let mut check = RuleCheck {
+                terms: self.terms,
+                oracle: &mut self.oracle,
+                site: &self.sites[&place],
+                arguments: &rule.head.arguments,
+                body,
+                hypothesis: &mut hypotheses[&place],
+                deadline,
+            };
+            let mut verdict = if too_hard_at_once.contains(&at) { Verdict::Undecided } else { check.all()? };
+            if verdict == Verdict::Undecided {
+                too_hard_at_once.insert(at);
+                verdict = check.in_parts()?;
+            }
+            if deadline.expired() {
+                self.oracle.timeouts += 1;
+                return Ok(0);
+            }
+            if verdict != Verdict::Holds {
+                let depends = |other: &&usize| rules[**other].uses.iter().any(|(_, used)| used.of == place);
+                pending.extend(concerned.iter().filter(depends).chain([&at]));
+            }
+        }
+        Ok(hypotheses.iter().map(|(&place, hypothesis)| self.learn(place, hypothesis.claims())).sum())
+    }
+}
+
+fn assuming(terms: &Terms, knowledge: &Knowledge, rule: &Clause<Use<Place>>, hypotheses: &Hypotheses) -> Term {
+    knowledge.body_with(rule, |place| {
+        let conjectured = hypotheses.get(&place).into_iter().flat_map(Hypothesis::claims);
+        terms.and(knowledge.at(place).iter().copied().chain(conjectured))
+    })
+}
+
+/// Checks the hypothesis at the head of one rule.
+struct RuleCheck<'a, 'b> {
+    terms: &'a Terms,
+    oracle: &'a mut Oracle<'b>,
+    site: &'a Site,
+    arguments: &'a [Term],
+    body: Term,
+    hypothesis: &'a mut Hypothesis,
+    deadline: &'a Deadline,
+}
+
+impl RuleCheck<'_, '_> {
+    fn all(&mut self) -> Asked<Verdict> {
+        self.jointly(self.terms.and(self.hypothesis.claims()))
+    }
+
+    fn in_parts(&mut self) -> Asked<Verdict> {
+        match self.jointly(self.terms.and(self.hypothesis.easy_claims()))? {
+            Verdict::Weakened => return Ok(Verdict::Weakened),
+            Verdict::Undecided => self.hypothesis.separate(),
+            Verdict::Holds => {}
+        }
+        let mut verdict = Verdict::Holds;
+        for claim in self.hypothesis.hard_claims().collect::<Vec<_>>() {
+            if !self.oracle.refutes(self.violation(claim), self.deadline)? {
+                self.hypothesis.abandon(claim);
+                verdict = Verdict::Weakened;
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn jointly(&mut self, claim: Term) -> Asked<Verdict> {
+        let probes = self.hypothesis.probes(self.terms);
+        let asked = self.site.instantiate_all(self.terms, &probes, self.arguments);
+        Ok(match self.oracle.example(self.violation(claim), &asked, self.deadline)? {
+            Example::None => Verdict::Holds,
+            Example::Found(values) if self.hypothesis.admit(self.terms, &Point::read(self.terms, &probes, &values)) => {
+                Verdict::Weakened
+            }
+            Example::Found(_) | Example::Unknown => Verdict::Undecided,
+        })
+    }
+
+    fn violation(&self, claim: Term) -> Term {
+        self.terms.and([self.body, self.terms.not(self.site.instantiate(self.terms, claim, self.arguments))])
+    }
+}
