@@ -196,9 +196,10 @@ impl Reader<'_> {
 
     fn descent(&self, due: Term) -> Option<Descent> {
         self.terms.subterms([due]).find_map(|part| match self.terms.as_op(part)? {
-            (Op::Lt, &[to, from]) => {
-                Some(Descent { from: self.application(from, &self.cycles)?, to: self.application(to, &self.cycles)? })
-            }
+            (Op::Lt, &[to, from]) => Some(Descent {
+                from: self.application(from, &self.cycles)?,
+                to: self.application(to, &self.cycles)?,
+            }),
             _ => None,
         })
     }

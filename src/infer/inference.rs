@@ -97,8 +97,20 @@ impl<'a> Inference<'a> {
         }
         let (facts, measures, required, closed) = Default::default();
         let (problem, oracle) = (*problem, Oracle::new(problem));
-        let mut inference =
-            Inference { terms, programs, problem, options, survey, sites, clauses, oracle, facts, measures, required, closed };
+        let mut inference = Inference {
+            terms,
+            programs,
+            problem,
+            options,
+            survey,
+            sites,
+            clauses,
+            oracle,
+            facts,
+            measures,
+            required,
+            closed,
+        };
         inference.require_procedures();
         inference.recall_outer_iterations();
         Some(inference)
@@ -121,11 +133,14 @@ impl<'a> Inference<'a> {
             };
             let site = self.sites.get_mut(&Place::Invariant(inner.lp.id));
             let Some((outer, site)) = parent.filter(must_end).zip(site) else { continue };
-            let matters = |slot: &&Term| {
-                matches!(slot_parts(self.terms, **slot), Some((var, 1)) if inner.written.contains(&var) && outer.live.contains(&var))
-            };
-            let missing: Vec<Term> =
-                site.slots.iter().filter(matters).filter(|slot| !site.relevant.contains(slot)).copied().collect();
+            let matters = |slot: &&Term| matches!(slot_parts(self.terms, **slot), Some((var, 1)) if inner.written.contains(&var) && outer.live.contains(&var));
+            let missing: Vec<Term> = site
+                .slots
+                .iter()
+                .filter(matters)
+                .filter(|slot| !site.relevant.contains(slot))
+                .copied()
+                .collect();
             site.relevant.extend(missing);
         }
     }
@@ -181,7 +196,9 @@ impl<'a> Inference<'a> {
     /// The goal clauses that the facts have not been seen to prove.
     pub fn open_obligations(&self) -> impl Iterator<Item = &Clause<Term>> {
         let goals = self.clauses.goals.iter().enumerate();
-        goals.filter(|(at, goal)| self.is_required(goal.owner) && !self.closed.contains(at)).map(|(_, goal)| goal)
+        goals
+            .filter(|(at, goal)| self.is_required(goal.owner) && !self.closed.contains(at))
+            .map(|(_, goal)| goal)
     }
 
     /// Whether the facts prove all that is due, termination apart.
@@ -199,7 +216,11 @@ impl<'a> Inference<'a> {
     }
 
     /// The goal that `descent` becomes with these measures, if they include those that it needs.
-    pub fn descent_goal(&self, descent: &Clause<Descent>, measures: &IndexMap<Cycle, Vec<Term>>) -> Option<Clause<Term>> {
+    pub fn descent_goal(
+        &self,
+        descent: &Clause<Descent>,
+        measures: &IndexMap<Cycle, Vec<Term>>,
+    ) -> Option<Clause<Term>> {
         let [before, after] = [&descent.head.from, &descent.head.to].map(|end| {
             let site = &self.clauses.measures[&end.of].0;
             Some(site.instantiate_all(self.terms, measures.get(&end.of)?, &end.arguments))

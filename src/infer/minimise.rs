@@ -6,6 +6,7 @@ use super::clauses::{Clause, Cycle};
 use super::inference::{Facts, Inference, Knowledge};
 use super::oracle::Asked;
 use super::sites::Place;
+use super::tidy::{merged, size};
 use crate::logic::{Sort, Term, Terms, VarKind};
 use crate::program::{Annotations, Origin, ProcId};
 use crate::solver::Deadline;
@@ -20,11 +21,6 @@ pub struct Proof {
     pub procedures: IndexSet<ProcId>,
 }
 
-/// The size of `term` as it is read.
-pub fn size(terms: &Terms, term: Term) -> usize {
-    1 + terms.subterms([term]).map(|part| terms.args(part).len()).sum::<usize>()
-}
-
 impl Inference<'_> {
     /// All facts, apart from those of the procedures that need not be proved.
     pub fn whole_proof(&self) -> Proof {
@@ -35,7 +31,8 @@ impl Inference<'_> {
 
     /// The procedure whose proof establishes the facts at `place`, if that is not the goal's.
     fn owner_of(&self, place: Place) -> Option<ProcId> {
-        let owners: IndexSet<_> = self.clauses.rules.iter().filter(|rule| rule.head.of == place).map(|rule| rule.owner).collect();
+        let owners: IndexSet<_> =
+            self.clauses.rules.iter().filter(|rule| rule.head.of == place).map(|rule| rule.owner).collect();
         owners.iter().copied().find(|&owner| self.is_required(owner)).or(owners.first().copied()).flatten()
     }
 
@@ -61,38 +58,60 @@ impl Inference<'_> {
     /// Everything that `proof` has to show: the goals, that the measures fall, and its own facts.
     fn duties(&self, proof: &Proof) -> Vec<Clause<Term>> {
         let counts = |owner: Option<ProcId>| owner.is_none_or(|id| proof.procedures.contains(&id));
-        let descents = self.clauses.descents.iter().filter_map(|descent| self.descent_goal(descent, &self.measures));
+        let descents =
+            self.clauses.descents.iter().filter_map(|descent| self.descent_goal(descent, &self.measures));
         let mut duties: Vec<_> = self.clauses.goals.iter().cloned().chain(descents).collect();
         for rule in &self.clauses.rules {
             let facts = proof.facts.get(&rule.head.of).map_or(&[][..], Vec::as_slice);
             let heads = self.sites[&rule.head.of].instantiate_all(self.terms, facts, &rule.head.arguments);
             let Clause { owner, check, body, .. } = *rule;
-            duties.extend(heads.into_iter().map(|head| Clause { owner, check, body, uses: rule.uses.clone(), head }));
+            duties.extend(heads.into_iter().map(|head| Clause {
+                owner,
+                check,
+                body,
+                uses: rule.uses.clone(),
+                head,
+            }));
         }
         duties.retain(|duty| counts(duty.owner) && duty.head != Term::TRUE);
         duties
     }
 
     /// The facts that `duty` needs beside the `chosen` ones, preferring small ones.
-    fn support(&mut self, duty: &Clause<Term>, chosen: &Facts, deadline: &Deadline) -> Asked<Vec<(Place, Term)>> {
+    fn support(
+        &mut self,
+        duty: &Clause<Term>,
+        chosen: &Facts,
+        deadline: &Deadline,
+    ) -> Asked<Vec<(Place, Term)>> {
         let terms = self.terms;
         let places: IndexSet<Place> = duty.uses.iter().map(|(_, used)| used.of).collect();
-        let is_new = |(place, fact): &(Place, Term)| chosen.get(place).is_none_or(|facts| !facts.contains(fact));
-        let visible = places.iter().flat_map(|&place| self.known(place).iter().map(move |&fact| (place, fact)));
+        let is_new =
+            |(place, fact): &(Place, Term)| chosen.get(place).is_none_or(|facts| !facts.contains(fact));
+        let visible =
+            places.iter().flat_map(|&place| self.known(place).iter().map(move |&fact| (place, fact)));
         let spare: Vec<(Place, Term)> = visible.filter(is_new).collect();
         let bare = Knowledge { terms, sites: &self.sites, facts: chosen };
         if spare.is_empty() || self.oracle.refutes(bare.violation(duty), deadline)? {
             return Ok(Vec::new());
         }
-        let mut tiers = SIZE_TIERS.map(|most| spare.iter().copied().filter(|one| size(terms, one.1) <= most).collect::<Vec<_>>()).to_vec();
+        let mut tiers = SIZE_TIERS
+            .map(|most| spare.iter().copied().filter(|one| size(terms, one.1) <= most).collect::<Vec<_>>())
+            .to_vec();
         tiers.dedup();
         for tier in tiers.into_iter().filter(|tier| !tier.is_empty() && !deadline.expired()) {
-            let switches: Vec<Term> = tier.iter().map(|_| terms.var("use", Sort::BOOL, VarKind::Fresh).term()).collect();
+            let switches: Vec<Term> =
+                tier.iter().map(|_| terms.var("use", Sort::BOOL, VarKind::Fresh).term()).collect();
             let body = bare.body_with(duty, |place| {
                 let here = tier.iter().zip(&switches).filter(|(one, _)| one.0 == place);
-                terms.and(here.map(|(one, &switch)| terms.implies(switch, one.1)).chain(bare.at(place).iter().copied()))
+                terms.and(
+                    here.map(|(one, &switch)| terms.implies(switch, one.1))
+                        .chain(bare.at(place).iter().copied()),
+                )
             });
-            if let Some(core) = self.oracle.core(terms.and([body, terms.not(duty.head)]), &switches, deadline)? {
+            if let Some(core) =
+                self.oracle.core(terms.and([body, terms.not(duty.head)]), &switches, deadline)?
+            {
                 return Ok(core.into_iter().map(|at| tier[at]).collect());
             }
         }
@@ -101,8 +120,11 @@ impl Inference<'_> {
 
     /// Leaves out each fact that `proof` can do without, the largest first.
     pub fn trim(&mut self, proof: &mut Proof, deadline: &Deadline) -> Asked<()> {
-        let mut facts: Vec<(Place, Term)> =
-            proof.facts.iter().flat_map(|(&place, facts)| facts.iter().map(move |&fact| (place, fact))).collect();
+        let mut facts: Vec<(Place, Term)> = proof
+            .facts
+            .iter()
+            .flat_map(|(&place, facts)| facts.iter().map(move |&fact| (place, fact)))
+            .collect();
         facts.sort_by_key(|&(_, fact)| size(self.terms, fact));
         // One fact may be needed for another only, which goes later.
         for _ in 0..2 {
@@ -126,9 +148,13 @@ impl Inference<'_> {
 
     fn still_stands(&mut self, proof: &Proof, weakened: Place, deadline: &Deadline) -> Asked<bool> {
         let mut due: IndexMap<Term, Clause<Term>> = IndexMap::new();
-        for duty in self.duties(proof).into_iter().filter(|duty| duty.uses.iter().any(|used| used.1.of == weakened)) {
+        for duty in
+            self.duties(proof).into_iter().filter(|duty| duty.uses.iter().any(|used| used.1.of == weakened))
+        {
             let head = duty.head;
-            due.entry(duty.body).and_modify(|same| same.head = self.terms.and([same.head, head])).or_insert(duty);
+            due.entry(duty.body)
+                .and_modify(|same| same.head = self.terms.and([same.head, head]))
+                .or_insert(duty);
         }
         let knowledge = Knowledge { terms: self.terms, sites: &self.sites, facts: &proof.facts };
         for duty in due.values() {
@@ -144,11 +170,16 @@ impl Inference<'_> {
         for place in self.sites.keys() {
             let known = self.known(*place).iter();
             let facts = known.filter(|fact| proof.facts.get(place).is_some_and(|facts| facts.contains(fact)));
-            facts.for_each(|&fact| place.formulas(&mut annotations).push(fact));
+            for fact in merged(self.terms, &facts.copied().collect::<Vec<_>>()) {
+                place.formulas(&mut annotations).push(fact);
+            }
         }
-        for site in self.loops().iter().filter(|site| self.sites.contains_key(&Place::Invariant(site.lp.id))) {
+        for site in self.loops().iter().filter(|site| self.sites.contains_key(&Place::Invariant(site.lp.id)))
+        {
             let mut claims = site.lp.contract.pre.iter().chain(&site.lp.contract.post);
-            if claims.any(|claim| claim.origin == Origin::Derived) && !annotations.loops.contains_key(&site.lp.id) {
+            if claims.any(|claim| claim.origin == Origin::Derived)
+                && !annotations.loops.contains_key(&site.lp.id)
+            {
                 Place::Invariant(site.lp.id).formulas(&mut annotations).push(Term::TRUE);
             }
         }

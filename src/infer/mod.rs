@@ -9,12 +9,14 @@ mod hypothesis;
 mod inference;
 mod liveness;
 mod minimise;
+mod numeric;
 mod oracle;
 mod polynomial;
 mod prune;
 mod schedule;
 mod sites;
 mod survey;
+mod tidy;
 
 use indexmap::IndexSet;
 

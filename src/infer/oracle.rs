@@ -49,7 +49,9 @@ impl Difficulty {
             (Kind::Op(Op::Div | Op::Mod | Op::Divide, _), [.., divisor]) if !is_numeral(&divisor) => {
                 Difficulty::Nonlinear
             }
-            (Kind::Fun(fun), _) if terms.function(*fun).definition().is_some_and(|one| !one.group.is_empty()) => {
+            (Kind::Fun(fun), _)
+                if terms.function(*fun).definition().is_some_and(|one| !one.group.is_empty()) =>
+            {
                 Difficulty::Nonlinear
             }
             _ => Difficulty::Linear,
@@ -109,10 +111,16 @@ impl<'a> Oracle<'a> {
     }
 
     /// Which of the Boolean `switches` must be on for `formula` to be unsatisfiable, if all of them suffice.
-    pub fn core(&mut self, formula: Term, switches: &[Term], deadline: &Deadline) -> Asked<Option<Vec<usize>>> {
+    pub fn core(
+        &mut self,
+        formula: Term,
+        switches: &[Term],
+        deadline: &Deadline,
+    ) -> Asked<Option<Vec<usize>>> {
         let difficulty = self.difficulty(formula);
         let limit = self.limit(difficulty, deadline);
-        let session = if difficulty == Difficulty::Quantified { &mut self.matcher } else { &mut self.session };
+        let session =
+            if difficulty == Difficulty::Quantified { &mut self.matcher } else { &mut self.session };
         session.push();
         session.assert(formula);
         let core = match session.check_assuming(switches, &limit) {
@@ -187,7 +195,8 @@ impl Attempt {
             Attempt::Tactic(tactic) => session.check_using(tactic, limit)?,
             Attempt::Plain | Attempt::Matching => session.check(limit)?,
         };
-        let has_model = answer == Answer::Sat || self == Attempt::Matching && answer == Answer::Unknown(Reason::GaveUp);
+        let has_model =
+            answer == Answer::Sat || self == Attempt::Matching && answer == Answer::Unknown(Reason::GaveUp);
         Ok((answer, has_model.then(|| session.values(probes, deadline)).transpose()?))
     }
 }

@@ -45,7 +45,8 @@ impl Inference<'_> {
     /// Adds what remains of `hypotheses` to what is known, and gives the number of new facts.
     pub fn establish(&mut self, mut hypotheses: Hypotheses, deadline: &Deadline) -> Asked<usize> {
         let rules = &self.clauses.rules;
-        let concerned: Vec<usize> = (0..rules.len()).filter(|&at| hypotheses.contains_key(&rules[at].head.of)).collect();
+        let concerned: Vec<usize> =
+            (0..rules.len()).filter(|&at| hypotheses.contains_key(&rules[at].head.of)).collect();
         let mut pending: BTreeSet<usize> = concerned.iter().copied().collect();
         let mut too_hard_at_once = BTreeSet::new();
         while let Some(at) = pending.pop_first() {
@@ -60,7 +61,8 @@ impl Inference<'_> {
                 hypothesis: &mut hypotheses[&place],
                 deadline,
             };
-            let mut verdict = if too_hard_at_once.contains(&at) { Verdict::Undecided } else { check.all()? };
+            let mut verdict =
+                if too_hard_at_once.contains(&at) { Verdict::Undecided } else { check.all()? };
             if verdict == Verdict::Undecided {
                 too_hard_at_once.insert(at);
                 verdict = check.in_parts()?;
@@ -78,7 +80,12 @@ impl Inference<'_> {
     }
 }
 
-fn assuming(terms: &Terms, knowledge: &Knowledge, rule: &Clause<Use<Place>>, hypotheses: &Hypotheses) -> Term {
+fn assuming(
+    terms: &Terms,
+    knowledge: &Knowledge,
+    rule: &Clause<Use<Place>>,
+    hypotheses: &Hypotheses,
+) -> Term {
     knowledge.body_with(rule, |place| {
         let conjectured = hypotheses.get(&place).into_iter().flat_map(Hypothesis::claims);
         terms.and(knowledge.at(place).iter().copied().chain(conjectured))
@@ -122,7 +129,9 @@ impl RuleCheck<'_, '_> {
         let asked = self.site.instantiate_all(self.terms, &probes, self.arguments);
         Ok(match self.oracle.example(self.violation(claim), &asked, self.deadline)? {
             Example::None => Verdict::Holds,
-            Example::Found(values) if self.hypothesis.admit(self.terms, &Point::read(self.terms, &probes, &values)) => {
+            Example::Found(values)
+                if self.hypothesis.admit(self.terms, &Point::read(self.terms, &probes, &values)) =>
+            {
                 Verdict::Weakened
             }
             Example::Found(_) | Example::Unknown => Verdict::Undecided,

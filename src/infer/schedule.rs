@@ -39,7 +39,10 @@ pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked
         let mut unfinished = Vec::new();
         for mut technique in techniques {
             let progress = technique.advance(&mut inference, &deadline.within(slice))?;
-            if progress == Progress::Hopeless || deadline.expired() || conclude(&mut inference, deadline, check)? {
+            if progress == Progress::Hopeless
+                || deadline.expired()
+                || conclude(&mut inference, deadline, check)?
+            {
                 return Ok(());
             }
             unfinished.extend((progress == Progress::Unfinished).then_some(technique));

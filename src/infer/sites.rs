@@ -44,7 +44,9 @@ impl Place {
     pub fn formulas(self, annotations: &mut Annotations) -> &mut Vec<Term> {
         let addition: &mut Addition = match self {
             Place::Invariant(id) | Place::Summary(id) => annotations.loops.entry(id).or_default(),
-            Place::Precondition(id) | Place::Postcondition(id) => annotations.procedures.entry(id).or_default(),
+            Place::Precondition(id) | Place::Postcondition(id) => {
+                annotations.procedures.entry(id).or_default()
+            }
         };
         match self {
             Place::Invariant(_) | Place::Precondition(_) => &mut addition.pre,
@@ -53,7 +55,13 @@ impl Place {
     }
 }
 
-pub fn sites(terms: &Terms, programs: &Programs, subject: &Subject, survey: &Survey, options: &Options) -> Sites {
+pub fn sites(
+    terms: &Terms,
+    programs: &Programs,
+    subject: &Subject,
+    survey: &Survey,
+    options: &Options,
+) -> Sites {
     let mut sites = Sites::new();
     for site in survey.loops.iter().filter(|site| !options.frozen_loops.contains(&site.lp.id)) {
         sites.insert(Place::Invariant(site.lp.id), Site::invariant(terms, survey, site));
@@ -92,7 +100,13 @@ pub fn slot_parts(terms: &Terms, mut slot: Term) -> Option<(Var, usize)> {
 }
 
 impl Site {
-    fn new(terms: &Terms, name: &str, slots: IndexSet<Term>, relevant: Vec<Term>, varying: IndexSet<Term>) -> Site {
+    fn new(
+        terms: &Terms,
+        name: &str,
+        slots: IndexSet<Term>,
+        relevant: Vec<Term>,
+        varying: IndexSet<Term>,
+    ) -> Site {
         let sorts = slots.iter().map(|&slot| terms.sort(slot)).collect();
         let predicate = terms.declare_fun(name, sorts, Sort::BOOL, FunKind::Auxiliary);
         Site { slots, relevant, varying, predicate }
@@ -156,7 +170,8 @@ impl Site {
 
     /// A source term as one over the slots, with `old` on variables only and no `let`, if there is one.
     pub fn normalise(&self, terms: &Terms, term: Term) -> Option<Term> {
-        Normaliser { terms, site: self, bound: FxHashMap::default(), done: FxHashMap::default() }.term(term, 0)
+        Normaliser { terms, site: self, bound: FxHashMap::default(), done: FxHashMap::default() }
+            .term(term, 0)
     }
 
     pub fn varies(&self, terms: &Terms, formula: Term) -> bool {
@@ -171,7 +186,9 @@ fn saved_slots(terms: &Terms, survey: &Survey, site: &LoopSite, first: usize) ->
     for (level, &region) in site.regions.iter().enumerate() {
         let region = &survey.regions[region];
         let written = site.variables.iter().filter(|&var| region.written.contains(var));
-        slots.extend(written.map(|var| (under_olds(terms, *var, first + level), region.recalled.contains(var))));
+        slots.extend(
+            written.map(|var| (under_olds(terms, *var, first + level), region.recalled.contains(var))),
+        );
     }
     slots
 }
@@ -198,7 +215,11 @@ impl Normaliser<'_> {
         if let Some(var) = terms.as_var(term) {
             // A saved value that is no slot has not changed since.
             let mut slots = (0..=olds).rev().map(|count| under_olds(terms, var, count));
-            return self.bound.get(&var).copied().or_else(|| slots.find(|slot| self.site.slots.contains(slot)));
+            return self
+                .bound
+                .get(&var)
+                .copied()
+                .or_else(|| slots.find(|slot| self.site.slots.contains(slot)));
         }
         match (terms.kind(term), terms.as_binding(term)) {
             (Kind::Old, _) => return self.term(terms.args(term)[0], olds + 1),
@@ -208,14 +229,16 @@ impl Normaliser<'_> {
                 return self.term(terms.args(term)[0], olds);
             }
             (Kind::Let, Some((vars, values, body))) => {
-                let values: Vec<Term> = values.iter().map(|&value| self.term(value, olds)).collect::<Option<_>>()?;
+                let values: Vec<Term> =
+                    values.iter().map(|&value| self.term(value, olds)).collect::<Option<_>>()?;
                 self.bound.extend(vars.into_iter().zip(values));
                 return self.term(body, olds);
             }
             (_, Some((vars, ..))) => self.bound.extend(vars.into_iter().map(|var| (var, var.term()))),
             _ => {}
         }
-        let parts: Vec<Term> = terms.args(term).iter().map(|&part| self.term(part, olds)).collect::<Option<_>>()?;
+        let parts: Vec<Term> =
+            terms.args(term).iter().map(|&part| self.term(part, olds)).collect::<Option<_>>()?;
         Some(terms.rebuild(term, &parts))
     }
 }

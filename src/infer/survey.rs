@@ -138,7 +138,9 @@ impl<'a> Surveyor<'a> {
     fn is_opaque(&self, term: Term) -> bool {
         let terms = self.terms;
         let opens = |part| match terms.kind(part) {
-            Kind::Fun(fun) => terms.function(*fun).definition().is_some_and(|one| !terms.holds_no_operator(one.body)),
+            Kind::Fun(fun) => {
+                terms.function(*fun).definition().is_some_and(|one| !terms.holds_no_operator(one.body))
+            }
             _ => false,
         };
         terms.holds_no_operator(term) && !terms.subterms([term]).any(opens)
