@@ -12,10 +12,12 @@ mod front;
 mod infer;
 mod logic;
 mod program;
+mod report;
 mod script;
 mod solver;
 mod syntax;
 mod vc;
+mod verify;
 
 pub use api::{Answer, Error, ErrorKind, Options, Output, Solver, run, translate};
 #[doc(hidden)]

@@ -5,9 +5,11 @@ mod fmt;
 mod folders;
 mod outcome;
 mod output;
+mod report;
 mod script;
 mod setup;
 mod time_limit;
+mod verify;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -43,6 +45,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Say which claims hold, and for the others where they fail and whether it is a real bug
+    Verify(verify::Arguments),
+    /// Merge JSON reports, such as those of shards, and show them in any format
+    Report(report::Arguments),
     /// Install the pinned Z3 into your data folder, and print its path
     Setup,
     /// Lay out scripts in place, keeping their comments
@@ -54,6 +60,8 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Verify(arguments) => verify::run(arguments),
+            Command::Report(arguments) => report::run(arguments),
             Command::Setup => setup::run(),
             Command::Fmt(arguments) => fmt::run(arguments),
             Command::Completions { shell } => completions::run(shell),
