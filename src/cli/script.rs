@@ -111,13 +111,13 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let solver = arguments.solver()?;
-    arguments.check(solver.is_some())?;
+    let solver = arguments.solver();
+    arguments.check(solver != Ok(None))?;
     let mut output = arguments.output.as_deref().map_or_else(Output::stdout, Output::file)?;
     if arguments.test {
         output.outlast_reader();
     }
-    let (fault, summary, report) = match run_files(&arguments, solver.as_ref(), &mut output)? {
+    let (fault, summary, report) = match run_files(&arguments, solver, &mut output) {
         Ok(()) => return output.commit().map(|()| Status::Success),
         Err(ScriptError::Write(error)) => return Err(output.failure(&error)),
         Err(ScriptError::Ended { fault, summary, report }) => (fault, summary, report),
@@ -137,21 +137,19 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 fn run_files(
     arguments: &Arguments,
-    solver: Option<&Solver>,
+    solver: Result<Option<Solver>, SolverError>,
     output: &mut Output,
-) -> Result<Result<(), ScriptError>, Failure> {
+) -> Result<(), ScriptError> {
     let mut warn = write_stderr;
-    let mut runner = Runner::new(&arguments.settings(), solver, output, &mut warn)?;
+    let mut runner = Runner::new(&arguments.settings(), solver?.as_ref(), output, &mut warn)?;
     for path in arguments.inputs() {
-        let (name, file) = open(path).map_err(|error| Failure::unreadable(path, &error))?;
+        let (name, file) = open(path).map_err(|error| {
+            ScriptError::unplaced(Fault::Input, format!("cannot read {}: {error}", path.display()))
+        })?;
         let is_whole = file.metadata().is_ok_and(|found| found.is_file());
-        if let Err(error) =
-            runner.feed(&name, file, if is_whole { Pace::AllAtHand } else { Pace::Interactive })
-        {
-            return Ok(Err(error));
-        }
+        runner.feed(&name, file, if is_whole { Pace::AllAtHand } else { Pace::Interactive })?;
     }
-    Ok(runner.finish().map(drop))
+    runner.finish().map(drop)
 }
 
 fn missing(path: &Path, error: &io::Error) -> Failure {

@@ -374,6 +374,11 @@ impl Sink for Driver<'_> {
             Action::Ask => self.question(&step, &step.as_written(), translator),
             Action::Extension(command) => self.extension(&step, command, translator),
             Action::Reset => {
+                // Z3 keeps options across a reset, and with this one it would disagree with us on what is declared.
+                if self.transcript.options.contains(":global-decl") {
+                    self.drain()?;
+                    self.conversation = None;
+                }
                 (self.transcript, self.expected) = Default::default();
                 self.reset(span)
             }

@@ -189,10 +189,24 @@ impl<'a> Runner<'a> {
     }
 }
 
+impl ScriptError {
+    /// An error that belongs to no place in the script.
+    pub fn unplaced(fault: Fault, message: impl ToString) -> ScriptError {
+        let summary = sanitize(&message.to_string()).into_owned();
+        ScriptError::Ended {
+            fault,
+            report: format!(
+                "cuvee: error: {summary}
+"
+            ),
+            summary,
+        }
+    }
+}
+
 impl From<SolverError> for ScriptError {
     fn from(error: SolverError) -> ScriptError {
-        let report = format!("cuvee: error: {error}\n");
-        ScriptError::Ended { fault: Fault::Solver, summary: error.to_string(), report }
+        ScriptError::unplaced(Fault::Solver, error)
     }
 }
 

@@ -45,7 +45,7 @@ pub fn in_users_names(reply: &str, step: &Step, sent: &str, translator: &Transla
 /// Whether `entry` of a model defines a symbol that the translation made.
 fn is_ours(entry: &Sexp, translator: &Translator) -> bool {
     let name = entry.form().and_then(|(_, rest)| rest.first()?.symbol());
-    name.is_some_and(|name| translator.is_auxiliary(name))
+    name.is_some_and(|name| translator.is_hidden(name))
 }
 
 /// `sexp` as one line, with other names for some symbols.

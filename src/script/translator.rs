@@ -60,6 +60,15 @@ impl<'a> Step<'a> {
     }
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Logic {
+    #[default]
+    Open,
+    /// The script has begun without one.
+    Implied,
+    Set,
+}
+
 pub struct Translator {
     script: Script,
     emitter: Emitter,
@@ -67,8 +76,8 @@ pub struct Translator {
     commands: String,
     warnings: Vec<Diagnostic>,
     has_program: bool,
-    /// Whether `set-logic` has come, or its time has passed.
-    is_logic_settled: bool,
+    logic: Logic,
+    has_had_program: bool,
 }
 
 impl Translator {
@@ -80,7 +89,8 @@ impl Translator {
             commands: String::new(),
             warnings: Vec::new(),
             has_program: false,
-            is_logic_settled: false,
+            logic: Logic::Open,
+            has_had_program: false,
         }
     }
 
@@ -101,7 +111,10 @@ impl Translator {
         self.script.forget_last_terms();
         let needs_logic =
             !self.commands.is_empty() || matches!(action, Action::Check(_) | Action::Extension(_));
-        self.is_logic_settled |= needs_logic;
+        if needs_logic && self.logic == Logic::Open {
+            self.logic = Logic::Implied;
+        }
+        self.has_had_program |= self.has_program;
         Ok(Step { command, action, needs_logic, has_program: self.has_program })
     }
 
@@ -135,11 +148,11 @@ impl Translator {
             Command::DefineProcedures(_) | Command::DefineClass => {}
             Command::Push(count) => self.push(count),
             Command::Pop(count) => self.pop(count),
-            Command::SetLogic(logic) => return self.set_logic(logic, command),
+            Command::SetLogic(logic) => return self.set_logic(&logic, command),
             Command::SetOption => return Ok(self.set_option(command)),
             Command::SetInfo => return Ok(Action::SetInfo),
             Command::Reset => {
-                (self.emitter, self.assertions, self.is_logic_settled) = Default::default();
+                (self.emitter, self.assertions, self.logic) = Default::default();
                 return Ok(Action::Reset);
             }
             Command::ResetAssertions => {
@@ -249,14 +262,20 @@ impl Translator {
         self.commands += &format!("(pop {count})\n");
     }
 
-    fn set_logic<'a>(&mut self, logic: String, command: &Sexp) -> Result<Action<'a>, Diagnostic> {
-        if std::mem::replace(&mut self.is_logic_settled, true) {
-            let error = Diagnostic::error(command.span, "the logic cannot be set here");
-            return Err(error.hint("`set-logic` comes once, before any declaration or assertion"));
+    /// Z3 takes a `set-logic` after declarations. By then the widest is in force, and it can stay.
+    fn set_logic<'a>(&mut self, logic: &str, command: &Sexp) -> Result<Action<'a>, Diagnostic> {
+        match std::mem::replace(&mut self.logic, Logic::Set) {
+            Logic::Open => {
+                let mut symbol = String::new();
+                write_symbol(&mut symbol, logic);
+                Ok(Action::SetLogic(symbol))
+            }
+            Logic::Implied => Ok(Action::Tell),
+            Logic::Set => {
+                Err(Diagnostic::error(command.span, "the logic is already set")
+                    .hint("`(reset)` starts afresh"))
+            }
         }
-        let mut symbol = String::new();
-        write_symbol(&mut symbol, &logic);
-        Ok(Action::SetLogic(symbol))
     }
 
     fn set_option<'a>(&mut self, command: &Sexp<'a>) -> Action<'a> {
@@ -298,8 +317,18 @@ impl Translator {
         Some(self.script.terms.symbol_name(symbol)).filter(|own| *own != name && !self.is_auxiliary(name))
     }
 
+    /// Whether a model is better without `name`. Z3 lists definitions too, with their translated bodies.
+    pub fn is_hidden(&self, name: &str) -> bool {
+        match self.emitter.lookup(name) {
+            Some(Symbol::Fun(fun)) if self.script.terms.function(fun).kind == FunKind::Defined => {
+                self.has_had_program
+            }
+            _ => self.is_auxiliary(name),
+        }
+    }
+
     /// Whether the translation made the symbol that the solver knows as `name`.
-    pub fn is_auxiliary(&self, name: &str) -> bool {
+    fn is_auxiliary(&self, name: &str) -> bool {
         match self.emitter.lookup(name) {
             Some(Symbol::Var(var)) => {
                 !matches!(self.script.terms.var_kind(var), VarKind::Constant | VarKind::State)

@@ -48,6 +48,7 @@ fn without_z3_the_error_says_how_to_get_it_and_translation_works() {
     let machine = Machine::new();
     let missing = machine.cuvee("-z3", &[]);
     assert!(missing.status == 3 && missing.stderr.contains("cuvee setup"), "{missing:?}");
+    assert!(missing.stdout.starts_with("(error \"z3 was not found"), "{missing:?}");
     assert_eq!(machine.cuvee("-cvc5", &[]).status, 3);
     assert_eq!(machine.cuvee("-", &[]).status, 0);
 }

@@ -1,0 +1,6 @@
+(set-logic HORN)
+(declare-fun reached (Int) Bool)
+(assert (reached 0))
+(assert (forall ((x Int)) (=> (reached x) (wp (if (< x 5) (assign (x (+ x 1)))) (reached x)))))
+(assert (forall ((x Int)) (=> (and (reached x) (> x 5)) false)))
+(check-sat)

@@ -1,0 +1,6 @@
+(declare-const x Int)
+(define-fun overshoots () Bool (wp (while (< x 3) (assign (x (+ x 1)))) (> x 9)))
+(assert (= x 1))
+(assert (! (not overshoots) :named goal))
+(check-sat)
+(get-model)

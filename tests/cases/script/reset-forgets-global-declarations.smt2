@@ -1,0 +1,7 @@
+(set-option :global-declarations true)
+(reset)
+(push 1)
+(declare-const x Int)
+(pop 1)
+(declare-const x Int)
+(check-sat)
