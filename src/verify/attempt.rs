@@ -12,6 +12,7 @@ use super::threads::Race;
 use super::vacuity::Consistency;
 use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict};
 use crate::execute::{self, Problem, Run};
+use crate::infer;
 use crate::program::{Annotations, LoopId, Origin};
 use crate::solver::Deadline;
 use crate::syntax::{Diagnostic, Span};
@@ -152,8 +153,11 @@ impl<'a> Work<'a> {
         race.run(&self.deadline);
     }
 
-    fn infer(&self, _deadline: &Deadline) -> Option<()> {
-        None
+    /// A solver that fails in here has merely found nothing.
+    fn infer(&self, deadline: &Deadline) -> Option<()> {
+        let check = |annotations: &Annotations, deadline: &Deadline| self.accept(annotations, deadline);
+        infer::infer(&self.problem(), &self.task.options.inference, deadline, &check).ok();
+        self.inferred.lock().unwrap_or_else(PoisonError::into_inner).is_some().then_some(())
     }
 
     /// Whether the goal is proved with `annotations`. If so, that proof is kept.

@@ -81,7 +81,8 @@ impl<'a> Batch<'a> {
         let mut further = self.further.lock().unwrap_or_else(PoisonError::into_inner);
         let slot = further.entry((id, modality, axioms.clone())).or_default().clone();
         drop(further);
-        let proof = self.attempt_once(&slot, &Task { goal, axioms: axioms.clone(), options: *options });
+        let proof =
+            self.attempt_once(&slot, &Task { goal, axioms: axioms.clone(), options: options.clone() });
         let standing = Standing::OnDemand(Box::new(proof.outcome.clone()));
         (proof, standing)
     }

@@ -224,7 +224,11 @@ impl Planner {
         let has_subject = pending.iter().any(|goal| goal.source == Source::Asserted || axioms.is_empty());
         if !has_subject {
             let subject = Subject::Formula(Claim::new(Term::FALSE, span, Origin::Written));
-            self.tasks.push(Task { goal: Goal { name: None, span, subject }, axioms, options: self.options });
+            self.tasks.push(Task {
+                goal: Goal { name: None, span, subject },
+                axioms,
+                options: self.options.clone(),
+            });
         }
         self.pending = pending;
     }
@@ -234,7 +238,11 @@ impl Planner {
         if !pending.checked.iter().any(|earlier| axioms.starts_with(earlier)) {
             pending.checked.push(axioms.to_vec());
             let tasks = if pending.source == Source::Asserted { &mut self.tasks } else { &mut self.implied };
-            tasks.push(Task { goal: pending.goal.clone(), axioms: axioms.to_vec(), options: self.options });
+            tasks.push(Task {
+                goal: pending.goal.clone(),
+                axioms: axioms.to_vec(),
+                options: self.options.clone(),
+            });
         }
     }
 

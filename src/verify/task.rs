@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::infer;
 use crate::logic::{Fun, Term, Terms};
 use crate::program::{Annotations, Goal, Modality, ProcId, Programs, Subject};
 use crate::vc::Context;
@@ -29,12 +30,13 @@ pub struct Task {
     pub options: Options,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Options {
     /// For the goal as a whole.
     pub timeout: Duration,
     /// Whether to look for better annotations.
     pub infer: bool,
+    pub inference: infer::Options,
     /// Whether to look for a failing run.
     pub search: bool,
     /// Whether to warn of a proof that rests on a contradiction.
@@ -43,7 +45,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { timeout: Duration::from_secs(10), infer: true, search: true, vacuity: true }
+        Options {
+            timeout: Duration::from_secs(10),
+            infer: true,
+            inference: infer::Options::default(),
+            search: true,
+            vacuity: true,
+        }
     }
 }
 

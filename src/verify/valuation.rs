@@ -43,14 +43,17 @@ impl<'a> Valuation<'a> {
         let relevance = Relevance::new(terms, &[&[obligation.due, obligation.facts], axioms].concat());
         let last = &obligation.state;
         let first = iteration.map_or(last, |event| &event.flow.state);
-        let is_overwritten = |&(var, initial): &(Var, Term)| first.get(terms, var) != initial;
-        let start: Vec<_> =
-            relevance.variables(&State::default()).into_iter().filter(is_overwritten).collect();
+        // Behind a contract, an initial value matters only if the claim itself speaks of it.
+        let due = terms.free_vars([obligation.due]);
+        let is_exact = proof.is_exact();
+        let mut start = relevance.variables(&State::default());
+        start.retain(|&(var, initial)| first.get(terms, var) != initial && (is_exact || due.contains(&var)));
         let mut moments = vec![(Time::Start, relevance.entries(&start))];
         let mut at_check = relevance.variables(last);
         if iteration.is_some() {
             let before = relevance.variables(first);
-            at_check.retain(|pair| !before.contains(pair));
+            let again = before.iter().map(|&(var, _)| (var, last.get(terms, var)));
+            at_check = again.chain(at_check).filter(|pair| !before.contains(pair)).collect();
             moments.push((Time::Iteration, relevance.entries(&before)));
         }
         moments.push((Time::Check, relevance.entries(&at_check)));
@@ -78,12 +81,28 @@ impl<'a> Valuation<'a> {
             asked.iter().filter(is_integer).map(|&term| self.terms.apply(Op::Le, &[low, term, high]));
         session.assert(self.terms.and(bounds));
         let values = model(&mut session, &asked, &deadline.within(deadline.remaining() / 4)).unwrap_or(any);
-        let moment = |(time, entries): &(Time, Vec<Entry>)| {
-            let shown: IndexMap<_, _> =
-                entries.iter().filter_map(|one| one.show(self.terms, &values)).collect();
-            Moment { time: *time, values: shown.into_iter().collect() }
-        };
-        Some(self.moments.iter().map(moment).filter(|moment| !moment.values.is_empty()).collect())
+        let mut moments: Vec<Moment> =
+            self.moments.iter().map(|moment| self.shown(moment, &values)).collect();
+        if let [_, before, after] = &mut moments[..] {
+            after.values.retain(|pair| !before.values.contains(pair));
+        }
+        moments.retain(|moment| !moment.values.is_empty());
+        Some(moments)
+    }
+
+    fn shown(&self, (time, entries): &(Time, Vec<Entry>), values: &IndexMap<Term, Term>) -> Moment {
+        let mut entries: Vec<&Entry> = entries.iter().collect();
+        entries.sort_by_key(|entry| match **entry {
+            Entry::Variable(var, _) => (false, self.terms.name(var), None),
+            Entry::Element { array, index, .. } => (
+                false,
+                self.terms.name(array),
+                values.get(&index).and_then(|&index| self.terms.as_int(index)),
+            ),
+            Entry::Application(_) => (true, "", None),
+        });
+        let shown: IndexSet<_> = entries.into_iter().filter_map(|one| one.show(self.terms, values)).collect();
+        Moment { time: *time, values: shown.into_iter().collect() }
     }
 }
 
@@ -107,7 +126,7 @@ impl<'a> Relevance<'a> {
         Relevance { terms, points: candidates.filter(is_closed).collect(), parts }
     }
 
-    /// The user's variables whose values in `state` occur in the obligation, by name.
+    /// The user's variables whose values in `state` occur in the obligation.
     fn variables(&self, state: &State) -> Vec<(Var, Term)> {
         let terms = self.terms;
         let declared = self.parts.iter().filter_map(|&part| terms.as_var(part));
@@ -124,7 +143,6 @@ impl<'a> Relevance<'a> {
         let mut found: Vec<_> = all.into_iter().filter_map(ranked).collect();
         found.sort_by_key(|&(rank, name, ..)| (rank, name));
         found.truncate(MOST_VARIABLES);
-        found.sort_by_key(|&(_, name, ..)| name);
         found.into_iter().map(|(_, _, var, value)| (var, value)).collect()
     }
 

@@ -38,7 +38,7 @@ pub fn read_all(paths: &[PathBuf], modality: Modality, options: Options, jobs: u
     parallel_map(&find_all(paths), jobs, |(path, problem)| {
         let mut sources = Sources::default();
         let contents = match problem.clone().map_or_else(|| read(&mut sources, path), Err) {
-            Ok(file) => load(&sources, file, modality, options)
+            Ok(file) => load(&sources, file, modality, options.clone())
                 .map_or_else(Contents::Faulty, |plan| Contents::Goals(plan.into())),
             Err(cause) => Contents::Unreadable(cause),
         };
