@@ -4,6 +4,7 @@
 //! Techniques guess formulas for these places, and [`Inference::prune`] keeps those that are inductive.
 //! Once the kept formulas prove everything, the few that the proof needs are handed to the caller.
 
+mod arrays;
 mod clauses;
 mod hypothesis;
 mod inference;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::arrays::Arrays;
 use super::inference::Inference;
 use super::oracle::Asked;
 use crate::program::Annotations;
@@ -28,8 +29,12 @@ const LONGEST_MINIMISING: Duration = Duration::from_millis(1500);
 
 type Check<'a> = &'a dyn Fn(&Annotations, &Deadline) -> bool;
 
-fn techniques(_inference: &Inference) -> Vec<Box<dyn Technique>> {
-    vec![]
+fn techniques(inference: &Inference) -> Vec<Box<dyn Technique>> {
+    [Arrays::closed_forms(inference), Arrays::guesses(inference)]
+        .into_iter()
+        .flatten()
+        .map(|one| Box::new(one) as _)
+        .collect()
 }
 
 pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked<()> {

@@ -2,6 +2,7 @@
 
 mod arena;
 mod emit;
+mod fold;
 mod function;
 mod names;
 mod print;

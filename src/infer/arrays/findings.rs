@@ -1,0 +1,200 @@
+//! What holds after `count` rounds of a loop: its closed forms, what it has checked, and bounds on the rest.
+
+use num_traits::Signed;
+
+use super::algebra::Bound;
+use super::course::{Course, Location, Write};
+use super::facts::Facts;
+use super::recurrence::Stretch;
+use crate::infer::polynomial::{Polynomial, Rational};
+use crate::logic::{Op, Sort, Term};
+use crate::syntax::deep;
+
+/// Formulas over the symbols of a course.
+#[derive(Default)]
+pub struct Findings {
+    pub main: Vec<Term>,
+    /// That cells which nothing else speaks of still have their first values. Few proofs need these.
+    pub frames: Vec<Term>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Lower,
+    Upper,
+}
+
+impl Course<'_> {
+    /// What is known at the head, and the part of it that the loop itself brings about.
+    pub fn at_head(&self) -> (Facts, Vec<Term>) {
+        let (algebra, terms, count) = (self.algebra, self.algebra.terms, self.count.term());
+        let mut range = vec![algebra.at_most(terms.int(0), count)];
+        for allowed in self.before_limits(algebra.plus(count, -1)) {
+            let holds_at_first = algebra.proves(&self.facts, self.with_count(allowed, terms.int(0)));
+            range.push(if holds_at_first {
+                allowed
+            } else {
+                terms.or([terms.eq(count, terms.int(0)), allowed])
+            });
+        }
+        (algebra.assuming(&self.facts, terms.and(range.clone())), range)
+    }
+
+    pub fn with_count(&self, term: Term, count: Term) -> Term {
+        self.algebra.replace(term, &[(self.count.term(), count)])
+    }
+
+    pub fn findings(&self) -> Findings {
+        let (facts, range) = self.at_head();
+        let mut findings = Findings { main: range, frames: Vec::new() };
+        for location in &self.locations {
+            if let Some(contents) = location.closed.or_else(|| self.unwritten(location)) {
+                self.describe(location, contents, &facts, &mut findings);
+            }
+        }
+        findings.main.extend(self.checked().into_iter().chain(self.bounds()));
+        findings
+    }
+
+    /// One formula for each case of `contents`.
+    fn describe(&self, location: &Location, contents: Term, facts: &Facts, findings: &mut Findings) {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        algebra.renew_allowance();
+        let cases = algebra.cases(contents, facts);
+        let is_first_value = |value| match terms.as_op(value) {
+            Some((Op::Select, &[array, _])) => terms.as_var(array).is_some_and(|array| {
+                terms.name(array) == terms.name(location.var)
+                    && cases.iter().all(|case| {
+                        case.value == value
+                            && !algebra.mentions(terms.and(case.conditions.clone()), array.term())
+                            || !algebra.mentions(case.value, array.term())
+                    })
+            }),
+            _ => false,
+        };
+        let are_frames: Vec<bool> = cases.iter().map(|case| is_first_value(case.value)).collect();
+        for (case, is_frame) in cases.into_iter().zip(are_frames) {
+            let (indices, case, cell) = self.pin(case, location);
+            let formula =
+                terms.forall(&indices, terms.implies(terms.and(case.conditions), terms.eq(cell, case.value)));
+            if is_frame { &mut findings.frames } else { &mut findings.main }.push(formula);
+        }
+    }
+
+    /// For an array with no closed form: its cell on arrival where no round may have written, else its cell.
+    fn unwritten(&self, location: &Location) -> Option<Term> {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        algebra.renew_allowance();
+        let cases = algebra
+            .cases(location.step, &self.inside())
+            .into_iter()
+            .filter(|case| case.value != location.cell);
+        let about_place = |&condition: &Term| {
+            !self.varies(condition)
+                && location.indices.iter().any(|index| algebra.mentions(condition, index.term()))
+        };
+        let may_write =
+            terms.or(cases.map(|case| terms.and(case.conditions.into_iter().filter(about_place))));
+        let unknown = algebra.symbol(terms.sort(location.cell)).term();
+        let step = terms.ite(may_write, unknown, location.cell);
+        let contents = self.after(location.cell, step, location.start, &location.indices)?;
+        Some(algebra.replace(contents, &[(unknown, location.cell)]))
+    }
+
+    /// The writes to arrays with no closed form, at places that move.
+    pub fn stores(&self) -> Vec<Write> {
+        let terms = self.algebra.terms;
+        let arrays = self.unsolved().filter(|location| !location.indices.is_empty());
+        let moves = |write: &Write| {
+            let place = terms.args(write.cell)[1];
+            self.depends_on_round(write.cell) || self.varies(place)
+        };
+        arrays.flat_map(|location| self.writes(location)).filter(moves).collect()
+    }
+
+    /// What each finished round has tested, assumed or stored. A chosen value is known by the cell that holds it.
+    pub fn checked(&self) -> Vec<Term> {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        let (stores, inside) = (self.stores(), self.inside());
+        let is_chosen = |value| terms.as_var(value).is_some() && self.varies(value);
+        let mut holders: Vec<(Term, Term)> = stores
+            .iter()
+            .filter(|write| is_chosen(write.value))
+            .map(|write| (write.value, write.cell))
+            .collect();
+        holders.reverse();
+        let stored = stores.iter().map(|write| {
+            terms.implies(terms.and(write.conditions.clone()), terms.eq(write.cell, write.value))
+        });
+        let limits = algebra.assuming(&self.facts, terms.and(self.before_limits(self.round.term())));
+        let tested = terms.and([algebra.reduce(self.guard, &limits), algebra.reduce(self.passed, &inside)]);
+        let formulas =
+            algebra.conjuncts(tested).into_iter().chain(stored).map(|one| algebra.replace(one, &holders));
+        formulas
+            .filter(|&formula| self.depends_on_round(formula))
+            .map(|formula| self.in_all_rounds(formula))
+            .collect()
+    }
+
+    /// Bounds on the accumulators, from bounds on what each round adds.
+    pub fn bounds(&self) -> Vec<Term> {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        let mut bounds = Vec::new();
+        let accumulators = self.accumulators().into_iter().filter(|one| terms.sort(one.cell) == Sort::INT);
+        for (Stretch { cell, step, start, .. }, side) in
+            accumulators.flat_map(|one| [(one, Side::Lower), (one, Side::Upper)])
+        {
+            let step = self.extreme(step, side);
+            for start in [start].into_iter().chain(self.known_bound(start, side)) {
+                let Some(bound) =
+                    self.after(cell, step, start, &[]).filter(|&one| self.series_in(one).is_empty())
+                else {
+                    continue;
+                };
+                for case in algebra.cases(bound, &self.at_head().0) {
+                    let sides = if side == Side::Upper { [cell, case.value] } else { [case.value, cell] };
+                    bounds.push(terms.implies(terms.and(case.conditions), terms.apply(Op::Le, &sides)));
+                }
+            }
+        }
+        bounds
+    }
+
+    /// A bound on the decision tree `step` that tests no data.
+    fn extreme(&self, step: Term, side: Side) -> Term {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        let Some((Op::Ite, &[test, then, otherwise])) = terms.as_op(step) else {
+            return self.without_remainders(step, side);
+        };
+        let [then, otherwise] = [then, otherwise].map(|tree| deep(|| self.extreme(tree, side)));
+        if !self.varies(test) && !matches!(algebra.bound_on(self.round.term(), test), Bound::Other) {
+            return terms.ite(test, then, otherwise);
+        }
+        let [low, high] = if side == Side::Upper { [otherwise, then] } else { [then, otherwise] };
+        algebra.simplify(terms.ite(algebra.at_most(low, high), then, otherwise), &Facts::default())
+    }
+
+    fn without_remainders(&self, value: Term, side: Side) -> Term {
+        let algebra = self.algebra;
+        let bounded = |(coefficient, atoms): (&Rational, &[Term])| match atoms {
+            &[atom] if self.depends_on_round(atom) || self.varies(atom) => match algebra.remainder(atom) {
+                Some((remainder, largest)) if remainder == Polynomial::atom(atom) => {
+                    let is_largest = coefficient.is_positive() == (side == Side::Upper);
+                    if is_largest { largest.scaled(coefficient) } else { Polynomial::default() }
+                }
+                _ => Polynomial::monomial(coefficient.clone(), atoms),
+            },
+            _ => Polynomial::monomial(coefficient.clone(), atoms),
+        };
+        algebra.term(&algebra.polynomial(value).summands().map(bounded).sum())
+    }
+
+    /// The latest bound on `value` that is known on arrival.
+    fn known_bound(&self, value: Term, side: Side) -> Option<Term> {
+        self.facts.literals.iter().rev().find_map(|&fact| match (self.algebra.bound_on(value, fact), side) {
+            (Bound::From(least), Side::Lower) => Some(least),
+            (Bound::Below(limit), Side::Upper) => Some(self.algebra.plus(limit, -1)),
+            _ => None,
+        })
+    }
+}

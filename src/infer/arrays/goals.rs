@@ -1,0 +1,187 @@
+//! Guesses from what is to be proved: each property, for the part of its range that a loop has or has not done.
+
+use indexmap::IndexSet;
+
+use super::algebra::Algebra;
+use super::course::Course;
+use super::naming::Naming;
+use super::pass::Visit;
+use super::wording::{Wording, is_small};
+use crate::infer::Inference;
+use crate::logic::{Binder, Kind, Op, Sort, SortKind, Term, Terms, Var};
+use crate::program::{LoopId, StmtKind};
+use crate::vc::Flow;
+
+/// At most this many properties are carried back through the loops.
+const MOST_PROPERTIES: usize = 16;
+
+/// What a loop does, over the variables of the program.
+pub struct Outline {
+    pub id: LoopId,
+    /// The integers that it writes and that may be indices.
+    cursors: Vec<Term>,
+    /// Its counters, each with the value that it stops at.
+    ends: Vec<(Term, Term)>,
+    /// The arrays that it writes, each with its last value in terms of the first values.
+    results: Vec<(Term, Term)>,
+    /// What it asserts in all its rounds.
+    asserted: Vec<Term>,
+}
+
+impl Visit<'_, '_> {
+    pub fn outline(&self, course: &Course, arrival: &Flow) -> Outline {
+        let (algebra, terms) = (self.pass.algebra, self.pass.algebra.terms);
+        let before = Naming::new(algebra, &self.values(self.site.variables.iter().copied(), &arrival.state));
+        let mut outline = Outline {
+            id: self.site.lp.id,
+            cursors: Vec::new(),
+            ends: Vec::new(),
+            results: Vec::new(),
+            asserted: Vec::new(),
+        };
+        let steps =
+            course.locations.iter().map(|location| location.step).chain([course.guard, course.passed]);
+        let places = terms
+            .subterms(steps)
+            .filter_map(|part| Some(terms.as_op(part).filter(|one| one.0 == Op::Select)?.1[1]));
+        let placing = terms.free_vars(places.chain([course.guard]).collect::<Vec<_>>());
+        for location in &course.locations {
+            let var = location.var.term();
+            let last =
+                course.limit().zip(location.closed).map(|(limit, closed)| course.with_count(closed, limit));
+            let started = algebra.assuming(
+                &course.facts,
+                course.limit().map_or(Term::TRUE, |limit| algebra.below(terms.int(0), limit)),
+            );
+            let last = last
+                .and_then(|last| before.rename(location.whole(algebra, algebra.simplify(last, &started))));
+            if terms.sort(var) == Sort::INT {
+                let is_counter = location.closed.is_some_and(|closed| {
+                    algebra
+                        .linear_in(algebra.simplify(closed, &course.at_head().0), course.count.term())
+                        .is_some()
+                });
+                outline.cursors.extend((is_counter || placing.contains(&location.symbol)).then_some(var));
+                outline.ends.extend(last.filter(|_| is_counter).map(|last| (var, algebra.normal(last))));
+            } else if !location.indices.is_empty() {
+                outline.results.extend(last.map(|last| (var, last)));
+            }
+        }
+        if let Some(limit) = course.limit() {
+            let in_all = |&due: &Term| {
+                course.quantified(Binder::Forall, terms.int(0), limit, algebra.reduce(due, &course.inside()))
+            };
+            let after = self.naming(course, &arrival.state);
+            outline.asserted =
+                course.due.iter().map(in_all).filter_map(|formula| after.rename(formula)).collect();
+        }
+        outline
+    }
+}
+
+pub fn is_about_arrays(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> bool {
+    terms.subterms(roots).any(|part| matches!(terms.sort_kind(terms.sort(part)), SortKind::Array(..)))
+}
+
+/// The conjuncts about arrays of all that the program assumes, asserts or promises outside its loops.
+fn stated(inference: &Inference, algebra: &Algebra) -> IndexSet<Term> {
+    let in_loops: Vec<_> =
+        inference.loops().iter().flat_map(|site| site.lp.body.descendants()).map(|one| one.span).collect();
+    let statements = inference.survey.statements().flat_map(|statement| match &statement.kind {
+        StmtKind::Assert(_, claim)
+            if !in_loops.contains(&statement.span) || inference.terms.has_binder(claim.term) =>
+        {
+            vec![claim.term]
+        }
+        StmtKind::Spec(spec) if inference.terms.has_binder(spec.post) => vec![spec.post],
+        StmtKind::While(lp) => lp.contract.pre.iter().map(|claim| claim.term).collect(),
+        _ => Vec::new(),
+    });
+    let formulas = inference
+        .survey
+        .claims
+        .iter()
+        .copied()
+        .chain(statements)
+        .flat_map(|formula| algebra.conjuncts(formula));
+    formulas
+        .filter(|&formula| is_small(inference.terms, formula) && is_about_arrays(inference.terms, [formula]))
+        .collect()
+}
+
+/// Goes through the loops from the last to the first, and collects on the way what must hold before each.
+pub fn from_goals(
+    inference: &Inference,
+    algebra: &Algebra,
+    wording: &Wording,
+    outlines: &[Outline],
+) -> Vec<(LoopId, Term)> {
+    let mut properties = stated(inference, algebra);
+    let mut guesses = Vec::new();
+    for outline in outlines.iter().rev() {
+        let touched = properties
+            .iter()
+            .filter(|&&property| outline.results.iter().any(|result| algebra.mentions(property, result.0)));
+        let plain = touched.filter(|&&property| algebra.terms.is_plain(property));
+        let before: Vec<Term> = plain.map(|&property| algebra.replace(property, &outline.results)).collect();
+        properties
+            .extend(before.iter().chain(&outline.asserted).filter_map(|&formula| wording.formula(formula)));
+        properties.drain(..properties.len().saturating_sub(MOST_PROPERTIES));
+        let variants = properties.iter().flat_map(|&property| outline.variants(algebra, property));
+        guesses.extend(variants.map(|variant| (outline.id, variant)));
+    }
+    guesses
+}
+
+impl Outline {
+    fn variants(&self, algebra: &Algebra, property: Term) -> Vec<Term> {
+        let terms = algebra.terms;
+        let mut variants = vec![property];
+        for (&(counter, end), offset) in
+            self.ends.iter().flat_map(|end| [0, -1, 1].map(|offset| (end, offset)))
+        {
+            variants.push(
+                algebra.replace(property, &[(algebra.plus(end, offset), algebra.plus(counter, offset))]),
+            );
+        }
+        for part in terms.subterms([property]).filter(|&part| *terms.kind(part) == Kind::Bind(Binder::Forall))
+        {
+            for narrower in self.cursors.iter().flat_map(|&cursor| restrictions(terms, part, cursor)) {
+                variants.extend([narrower, algebra.replace(property, &[(part, narrower)])]);
+            }
+        }
+        variants
+    }
+}
+
+/// The universal `formula` for the indices on either side of `cursor`.
+fn restrictions(terms: &Terms, formula: Term, cursor: Term) -> Vec<Term> {
+    let Some((vars, _, mut body)) = terms.as_binding(formula) else { return Vec::new() };
+    if let Kind::Annotated(_) = terms.kind(body) {
+        body = terms.args(body)[0];
+    }
+    let (given, claim) = match terms.as_op(body) {
+        Some((Op::Implies, &[premise, claim])) => match terms.as_op(premise) {
+            Some((Op::And, parts)) => (parts.to_vec(), claim),
+            _ => (vec![premise], claim),
+        },
+        _ => (Vec::new(), body),
+    };
+    let sides = |index: &Var| {
+        let index = index.term();
+        [
+            (Op::Lt, [index, cursor]),
+            (Op::Le, [index, cursor]),
+            (Op::Le, [cursor, index]),
+            (Op::Lt, [cursor, index]),
+        ]
+    };
+    let limits = vars.iter().filter(|&&var| terms.var_sort(var) == Sort::INT).flat_map(sides);
+    let restricted = |(op, sides): (Op, [Term; 2])| {
+        terms.forall(
+            &vars,
+            terms.implies(terms.and(given.iter().copied().chain([terms.apply(op, &sides)])), claim),
+        )
+    };
+    limits.map(restricted).collect()
+}
