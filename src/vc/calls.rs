@@ -122,7 +122,9 @@ impl Executor<'_> {
 
     pub fn apply_contract(&mut self, id: ProcId, contract: &Contract, span: Span, entry: &Flow) -> Flow {
         self.relies_on.insert((id, if self.must_end(contract) { Modality::Wp } else { Modality::Box }));
-        let written = [&self.programs.procedure(id).outputs[..], self.programs.call_writes(id)].concat();
+        // An inferred postcondition may speak of locals, which the body has changed as well.
+        let Procedure { outputs, locals, .. } = self.programs.procedure(id);
+        let written = [outputs, self.programs.call_writes(id), locals].concat();
         let last = self.choose(self.player(), &written, span, entry);
         for claim in &contract.post {
             self.restrict(claim.term, SpecRole::Assumption, span, &last);

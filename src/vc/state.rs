@@ -87,10 +87,18 @@ impl State {
 
     /// The state that `old` reads. The outermost saved state is its own.
     pub fn old(&self) -> State {
-        match self.saved.0.as_deref() {
-            Some(saved) => State { later: Link::to(self), ..saved.clone() },
-            None => self.clone(),
-        }
+        let Some(saved) = self.saved.0.as_deref() else { return self.clone() };
+        let further = if saved.saved.0.is_some() { &saved.saved } else { &self.saved };
+        State { saved: further.clone(), ..saved.followed_by(self) }
+    }
+
+    /// This state, in which a variable that it knows nothing of is read in `later`.
+    fn followed_by(&self, later: &State) -> State {
+        let later = match self.later.0.as_deref() {
+            Some(own) => Link::to(&deep(|| own.followed_by(later))),
+            None => Link::to(later),
+        };
+        State { later, ..self.clone() }
     }
 
     /// What a callee starts from: the shared state, the initial constants, and nothing saved.

@@ -145,6 +145,8 @@ impl Language<'_> {
         elaborator.with_vars(&parameters, |elaborator| read_contract(elaborator, procedure, attributes))?;
         if body.is_empty() {
             procedure.declared_writes = changed_state(elaborator.terms, &procedure.contract.post);
+            procedure.locals.clear();
+            self.findings.borrow_mut().warnings.extend(unwritten_state_warning(elaborator.terms, procedure));
         } else {
             procedure.body = Some(Stmt::block(body, procedure.span));
         }
@@ -307,4 +309,20 @@ fn changed_state(terms: &Terms, post: &[Claim]) -> Vec<Var> {
     let now = terms.free_vars(roots().map(|root| terms.substitute(root, olds.iter().map(placeholder))));
     let earlier = terms.free_vars(olds.iter().copied());
     now.intersection(&earlier).copied().filter(|&var| terms.var_kind(var) == VarKind::State).collect()
+}
+
+/// A postcondition about state that the call does not write can only cut runs off, which is seldom meant.
+fn unwritten_state_warning(terms: &Terms, procedure: &Procedure) -> Option<Diagnostic> {
+    procedure.contract.post.iter().find_map(|claim| {
+        let read = terms.free_vars([claim.term]);
+        let is_written =
+            |var: &Var| procedure.outputs.contains(var) || procedure.declared_writes.contains(var);
+        let state = read.iter().find(|&&var| terms.var_kind(var) == VarKind::State)?;
+        let (name, var) = (&procedure.name, terms.name(*state));
+        let message = format!(
+            "`{name}` has no body, so it does not write `{var}`: its calls assume this of `{var}` as it is"
+        );
+        let hint = format!("to have it written, give it a body such as `(spec ({var}) true …)`");
+        (!read.iter().any(is_written)).then(|| Diagnostic::warning(claim.span(), message).hint(hint))
+    })
 }

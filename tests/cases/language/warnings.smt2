@@ -2,3 +2,4 @@
 (declare-var g Int) (define-fun now () Int g) (define-fun next () Int (+ now 1)) (define-proc f () () (assign (g next)))
 (assert (box (while true (block)) false))
 (define-class C ((n Int)) (init () () :postcondition (= n 0))) (verify-class C)
+(declare-var g Int) (define-proc clear () () :postcondition (= g 0))

@@ -29,3 +29,15 @@
 (set-info :status sat)
 (check-sat)
 (pop 1)
+
+(push 1)
+(assert-counterexample true (block) (forall ((k Int)) (old (wp (spec (k) true (> k (old k))) false))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert-counterexample true (block) (forall ((k Int)) (old (wp (assign (k (+ k 1))) (= k (old k))))))
+(set-info :status unsat)
+(check-sat)
+(pop 1)
