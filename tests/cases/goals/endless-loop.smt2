@@ -1,0 +1,5 @@
+; goals: refuted
+(declare-const x Int)
+(assert-counterexample true
+  (while (> x 0) (assign (x x))) ; fails termination
+  true)

@@ -1,0 +1,8 @@
+(declare-const x Int)
+(declare-fun f (Int) Int)
+(assert (forall ((u Int)) (> (f u) u)))
+(assert-counterexample true (block (assume false) (assume (< x x))) false)
+(assert-counterexample true (if (> x 0) (assume (> x 5)) (assume (< x 0))) (distinct x 0))
+(assert-counterexample (> x 0) (if (< x 0) (assume (= x 1)) (block)) (> (f x) 0))
+(define-proc check ((n Int)) () (assume (> n 0)))
+(assert-counterexample true (if (> x 0) (call check (x) ()) (call check (x) ())) (> x 0))

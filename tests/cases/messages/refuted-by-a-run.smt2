@@ -1,0 +1,10 @@
+(declare-const i Int)
+(declare-const n Int)
+(declare-const a (Array Int Int))
+(assert-counterexample (and (= i 0) (= n 2))
+  (while (< i n)
+    (block
+      (if (= i 0) (assign ((select a i) 1)) (assign ((select a i) 0)))
+      (assign (i (+ i 1))))
+    :invariant true)
+  (forall ((k Int)) (=> (and (<= 0 k) (< k n)) (> (select a k) 0))))

@@ -1,0 +1,7 @@
+(define-proc divide ((n Int) (d Int)) ((r Int))
+  (assign (r (div n d)))
+  :precondition (distinct d 0))
+(define-proc mean ((sum Int) (count Int)) ((r Int))
+  (call divide (sum count) (r)))
+(declare-const x Int)
+(assert-counterexample (= x 4) (call mean (x 0) (x)) true)

@@ -1,0 +1,5 @@
+(declare-const x Int)
+(declare-fun f (Int) Int)
+(assert (= (+ x 1) 3))
+(assert (= (f x) (- 5)))
+(check-sat)

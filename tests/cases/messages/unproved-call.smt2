@@ -1,0 +1,4 @@
+; --no-infer
+(define-proc one () ((r Int)) (assign (r 1)) :postcondition (<= 1 r 2))
+(declare-const x Int)
+(assert-counterexample true (call one () (x)) (= x 1))
