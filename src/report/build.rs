@@ -227,6 +227,7 @@ fn inferred(unit: Unit, goal: Span, outcome: &Outcome) -> Vec<Inferred> {
         preconditions: texts(unit, &addition.pre),
         postconditions: texts(unit, &addition.post),
         measure: texts(unit, addition.measure.as_deref().unwrap_or_default()),
+        definitions: unit.terms.sum_definitions(addition.pre.iter().chain(&addition.post).copied()),
     };
     let loops = outcome.annotations.loops.iter();
     let loops =

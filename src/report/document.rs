@@ -283,6 +283,9 @@ pub struct Inferred {
     pub preconditions: Vec<String>,
     pub postconditions: Vec<String>,
     pub measure: Vec<String>,
+    /// Commands that define the functions which these terms introduce.
+    #[serde(default)]
+    pub definitions: Vec<String>,
 }
 
 /// A contract that a goal leans on.

@@ -28,7 +28,12 @@ pub fn parse(json: &[u8]) -> Result<Report, String> {
 pub fn merge(reports: Vec<(String, Report)>) -> Result<Report, String> {
     let first = reports.iter().find_map(|(name, report)| Some((name.clone(), report.shard.clone()?)));
     let Some((name, shard)) = first else {
-        return Ok(Report::new(None, reports.into_iter().flat_map(|(_, report)| report.files).collect()));
+        let files: Vec<File> = reports.into_iter().flat_map(|(_, report)| report.files).collect();
+        return if files.is_empty() {
+            Err("the report lists no file".to_owned())
+        } else {
+            Ok(Report::new(None, files))
+        };
     };
     check_shards(&reports, &name, &shard)?;
     let mut files = BTreeMap::<usize, File>::new();

@@ -210,6 +210,7 @@ fn added(goal: &Goal, inferred: &Inferred) -> Remark<'static> {
     let lines = attributes
         .into_iter()
         .flat_map(|(key, terms)| terms.iter().map(move |term| format!("  {key} {term}")));
+    let lines = lines.chain(inferred.definitions.iter().map(|definition| format!("where {definition}")));
     let headline = format!("the proof of the goal at line {} adds to {owner}:", goal.place.line);
     Remark { details: lines.collect(), ..Remark::new(Verdict::Verified, inferred.place, headline) }
 }

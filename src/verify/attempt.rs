@@ -182,7 +182,7 @@ impl<'a> Work<'a> {
         let shown = self.run.get().map(broken_checks).unwrap_or_default();
         let is_wanted =
             |check: &Check| shown.is_empty() || check.origin == Origin::Written && !shown.contains(check);
-        explain(self.engine, &self.written, &is_wanted, &mut explanations, &deadline.within(AFTERMATH / 2));
+        explain(&self.written, &is_wanted, &mut explanations, &deadline.within(AFTERMATH / 2));
     }
 
     fn conclude(&self, consistency: &Consistency) -> Attempt {

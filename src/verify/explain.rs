@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 use super::proof::Proof;
 use super::prover::Prover;
 use super::valuation::Valuation;
-use super::{Engine, Status};
+use super::Status;
 use crate::logic::{Term, Var};
 use crate::program::{CheckKind, Claim, Loop, Origin, ProcId};
-use crate::solver::Deadline;
+use crate::solver::{Deadline, Pool};
 use crate::syntax::Span;
 use crate::vc::{Check, Event, EventKind, Obligation};
 
@@ -58,12 +58,13 @@ pub enum Time {
 
 /// Adds to `explanations` one for each wanted check that has failed.
 pub fn explain(
-    engine: &Engine,
     prover: &Prover,
     is_wanted: &dyn Fn(&Check) -> bool,
     explanations: &mut Explanations,
     deadline: &Deadline,
 ) {
+    // A process that has served other queries finds other models, and a report should not vary.
+    let pool = Pool::new();
     let mut seen = FxHashSet::default();
     let all = prover.proof.obligations().zip(prover.proof.statuses()).enumerate();
     for (position, ((conditions, obligation), _)) in all.filter(|(_, (_, status))| *status == Status::Failed)
@@ -77,7 +78,7 @@ pub fn explain(
         let iteration = open_iterations(history).pop();
         let valuation = Valuation::new(&prover.proof, obligation, iteration);
         let method = prover.first_method().filter(|_| seen.len() <= MOST_MODELS);
-        let moments = method.and_then(|method| valuation.moments(&engine.pool, method, deadline));
+        let moments = method.and_then(|method| valuation.moments(&pool, method, deadline));
         let suspects = suspects(&prover.proof, obligation, history);
         let (moments, guess) = (moments.unwrap_or_default(), guess(&prover.proof, check, history));
         explanations.insert(position, Arc::new(Explanation { suspects, moments, guess }));

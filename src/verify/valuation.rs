@@ -11,7 +11,8 @@ use crate::vc::{Event, Obligation, State};
 
 const MOST_VARIABLES: usize = 16;
 const MOST_POINTS: usize = 8;
-const SMALL: i32 = 9;
+/// The ranges that integers are tried in.
+const SMALL: [(i32, i32); 4] = [(0, 1), (0, 4), (-4, 9), (-200, 200)];
 
 pub struct Valuation<'a> {
     proof: &'a Proof<'a>,
@@ -75,12 +76,16 @@ impl<'a> Valuation<'a> {
         session.assert(self.violation);
         session.declare(asked.iter().copied());
         let any = model(&mut session, &asked, deadline)?;
-        let is_integer = |term: &&Term| self.terms.sort(**term) == Sort::INT;
-        let (low, high) = (self.terms.int(-SMALL), self.terms.int(SMALL));
-        let bounds =
-            asked.iter().filter(is_integer).map(|&term| self.terms.apply(Op::Le, &[low, term, high]));
-        session.assert(self.terms.and(bounds));
-        let values = model(&mut session, &asked, &deadline.within(deadline.remaining() / 4)).unwrap_or(any);
+        let small = |(low, high)| {
+            let integers = asked.iter().filter(|&&term| self.terms.sort(term) == Sort::INT);
+            let (low, high) = (self.terms.int(low), self.terms.int(high));
+            session.push();
+            session.assert(self.terms.and(integers.map(|&term| self.terms.apply(Op::Le, &[low, term, high]))));
+            let values = model(&mut session, &asked, &deadline.within(deadline.remaining() / 4));
+            session.pop();
+            values
+        };
+        let values = SMALL.into_iter().find_map(small).unwrap_or(any);
         let mut moments: Vec<Moment> =
             self.moments.iter().map(|moment| self.shown(moment, &values)).collect();
         if let [_, before, after] = &mut moments[..] {

@@ -58,10 +58,16 @@ fn goals_get_the_stated_verdicts_and_no_other_failures() {
         let (text, file) = (read(case), file_report(case));
         let words = text.lines().next().unwrap().split(' ').skip(2);
         let verdicts: Vec<&str> = words.take_while(|word| !word.starts_with("--")).collect();
-        let marked = text.lines().zip(1..).filter_map(|(line, number)| Some((line.split_once("; fails ")?.1, number)));
-        let actual: Vec<&str> = items(&file["goals"]).iter().map(|goal| goal["verdict"].as_str().unwrap()).collect();
-        let has_evidence = |goal: &Value| (goal["verdict"] == "refuted") == goal["counterexample"].is_object();
-        if actual == verdicts && failed(&file) == marked.collect() && items(&file["goals"]).iter().all(has_evidence) {
+        let marked =
+            text.lines().zip(1..).filter_map(|(line, number)| Some((line.split_once("; fails ")?.1, number)));
+        let actual: Vec<&str> =
+            items(&file["goals"]).iter().map(|goal| goal["verdict"].as_str().unwrap()).collect();
+        let has_evidence =
+            |goal: &Value| (goal["verdict"] == "refuted") == goal["counterexample"].is_object();
+        if actual == verdicts
+            && failed(&file) == marked.collect()
+            && items(&file["goals"]).iter().all(has_evidence)
+        {
             return Ok(());
         }
         Err(format!("{actual:?}, failed {:?}", failed(&file)))
@@ -71,14 +77,18 @@ fn goals_get_the_stated_verdicts_and_no_other_failures() {
 #[test]
 fn a_lone_goal_that_is_sat_is_not_verified_and_one_that_is_unsat_is_not_refuted() {
     let mut cases = files("tests/cases/conformance", "smt2");
-    cases.retain(|case| read(case).matches("(set-info :status").count() == 1 && !read(case).starts_with("; error"));
+    cases.retain(|case| {
+        read(case).matches("(set-info :status").count() == 1 && !read(case).starts_with("; error")
+    });
     let paths: Vec<&str> = cases.iter().map(|case| case.to_str().unwrap()).collect();
     // Less time can only turn a verdict into `unknown`, and spares the search through programs that are right.
-    let arguments = [&["verify", "--format", "json", "--no-infer", "--solver", "z3", "--timeout", "300ms"], &paths[..]];
+    let arguments =
+        [&["verify", "--format", "json", "--no-infer", "--solver", "z3", "--timeout", "300ms"], &paths[..]];
     let report: Value = serde_json::from_str(&cuvee(arguments.concat(), "").stdout).unwrap();
     assert_eq!(items(&report["files"]).len(), cases.len());
     check_all(&cases, |case| {
-        let file = items(&report["files"]).iter().find(|file| file["path"] == case.to_str().unwrap()).unwrap();
+        let file =
+            items(&report["files"]).iter().find(|file| file["path"] == case.to_str().unwrap()).unwrap();
         // A script that is `unsat` may still hold a procedure with a false contract.
         let wrong = match (read(case).contains(":status sat"), items(&file["goals"]).len()) {
             (true, _) => "verified",
@@ -96,7 +106,9 @@ fn failures_are_found_among_many_obligations() {
         _ => format!("(assign (x (+ x 1))) (assert (> x (+ (old x) {})))\n", k / 2),
     };
     let body: String = (2..70).map(assertion).collect::<String>().replace("(old x)", "(- (old x) 1)");
-    let script = format!("(declare-const x Int) (declare-const y Int) (assert-counterexample true (block\n{body}) true)");
+    let script = format!(
+        "(declare-const x Int) (declare-const y Int) (assert-counterexample true (block\n{body}) true)"
+    );
     let scratch = Scratch::new();
     let file = report(&[&scratch.write("many.smt2", script)])["files"][0].take();
     assert_eq!(failed(&file), [3, 40, 41].map(|line| ("assertion", line)).into());
@@ -106,12 +118,19 @@ fn failures_are_found_among_many_obligations() {
 #[test]
 fn order_and_verdicts_do_not_depend_on_the_jobs() {
     let outline = |jobs| {
-        let cases = ["every-failing-conjunct-is-reported", "denials-in-other-shapes-are-goals", "operation-that-is-leaned-on"];
+        let cases = [
+            "every-failing-conjunct-is-reported",
+            "denials-in-other-shapes-are-goals",
+            "operation-that-is-leaned-on",
+        ];
         let paths = cases.map(|case| format!("tests/cases/goals/{case}.smt2"));
         let report = report(&[&["--jobs", jobs], &paths.each_ref().map(String::as_str)[..]].concat());
         let goals = items(&report["files"]).iter().flat_map(|file| items(&file["goals"]));
-        let statuses = |goal: &Value| items(&goal["obligations"]).iter().map(|one| one["status"].clone()).collect();
-        goals.map(|goal| (goal["name"].clone(), goal["verdict"].clone(), statuses(goal))).collect::<Vec<(_, _, Vec<_>)>>()
+        let statuses =
+            |goal: &Value| items(&goal["obligations"]).iter().map(|one| one["status"].clone()).collect();
+        goals
+            .map(|goal| (goal["name"].clone(), goal["verdict"].clone(), statuses(goal)))
+            .collect::<Vec<(_, _, Vec<_>)>>()
     };
     assert_eq!(outline("1"), outline("5"));
 }
@@ -122,6 +141,9 @@ fn messages_match_their_snapshots() {
     for case in files("tests/cases/messages", "smt2") {
         let text = read(&case);
         let run = cuvee([&["verify", "-"], &SETTINGS[..], &flags(&text)[..]].concat(), &text);
-        assert_snapshot(case.with_extension("txt"), &format!("{}{}exit {}\n", run.stderr, run.stdout, run.status));
+        assert_snapshot(
+            case.with_extension("txt"),
+            &format!("{}{}exit {}\n", run.stderr, run.stdout, run.status),
+        );
     }
 }
