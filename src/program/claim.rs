@@ -127,6 +127,11 @@ impl Claim {
 }
 
 impl Contract {
+    /// Whether the user wrote no part of it.
+    pub fn is_blank(&self) -> bool {
+        self.pre.is_empty() && self.post.is_empty() && self.measure.origin != Origin::Written
+    }
+
     /// Says nothing, and has the guessed measure `terms`.
     pub fn guessed(terms: Vec<Term>, span: Span) -> Contract {
         let measure = Measure { terms, span, origin: Origin::Guessed };

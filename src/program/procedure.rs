@@ -68,6 +68,14 @@ impl Programs {
         self.in_one_cycle(id, id)
     }
 
+    /// Whether code outside the procedures that `id` calls and is called by calls one of them.
+    pub fn is_cycle_entered(&self, id: ProcId) -> bool {
+        let others = (0..self.procedures.len()).map(ProcId).filter(|&other| !self.in_one_cycle(other, id));
+        let bodies = others.filter_map(|other| self.procedure(other).body.as_ref());
+        let code = self.operators.iter().map(|operator| &operator.program).chain(bodies);
+        code.flat_map(Stmt::calls).any(|call| self.in_one_cycle(call.callee, id))
+    }
+
     /// Whether each of the two calls the other, directly or not.
     pub fn in_one_cycle(&self, one: ProcId, other: ProcId) -> bool {
         let cycle = |id: ProcId| self.procedures[id.0].1.cycle;

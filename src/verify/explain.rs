@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
+use super::Status;
 use super::proof::Proof;
 use super::prover::Prover;
 use super::valuation::Valuation;
-use super::Status;
 use crate::logic::{Term, Var};
 use crate::program::{CheckKind, Claim, Loop, Origin, ProcId};
 use crate::solver::{Deadline, Pool};

@@ -1,6 +1,7 @@
 //! Trusted: reads a script as goals, each with the plain assertions in force at its `check-sat`.
 
 use bumpalo::Bump;
+use indexmap::IndexSet;
 
 use super::{Definitions, Options, Task, Unit};
 use crate::front::{Command, Script};
@@ -195,9 +196,7 @@ impl Planner {
 
     fn add_contract(&mut self, id: ProcId) {
         let (programs, procedure) = (&self.script.programs, self.script.programs.procedure(id));
-        let contract = &procedure.contract;
-        let has_contract = !contract.pre.is_empty() || !contract.post.is_empty() || programs.is_recursive(id);
-        if has_contract && procedure.body.is_some() {
+        if procedure.body.is_some() && (!procedure.contract.is_blank() || programs.is_recursive(id)) {
             let subject = Subject::Procedure(id, self.modality);
             self.add(
                 Goal { name: Some(procedure.name.clone()), span: procedure.span, subject },
@@ -272,7 +271,15 @@ impl Planner {
             ..
         } = self;
         implied.retain(|implied| tasks.iter().all(|task| task.procedure() != implied.procedure()));
-        tasks.extend(implied);
+        // A recursion without a contract is proved with each of its callers, for the arguments that they pass.
+        let is_helper =
+            |&id: &ProcId| programs.procedure(id).contract.is_blank() && programs.is_cycle_entered(id);
+        let helpers: IndexSet<ProcId> =
+            implied.iter().filter_map(Task::procedure).filter(is_helper).collect();
+        tasks.extend(
+            implied.into_iter().filter(|task| task.procedure().is_some_and(|id| !helpers.contains(&id))),
+        );
+        tasks.iter_mut().for_each(|task| task.options.inference.open_preconditions.extend(&helpers));
         tasks.sort_by_key(|task| task.goal.span.start);
         Plan { terms, programs, definitions, tasks, warnings }
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Contracts, Status, Task, Unit};
-use crate::logic::{Kind, Term};
+use crate::logic::{Kind, Term, Var, VarKind};
 use crate::program::{Annotations, ProcId, Subject};
 use crate::solver::{Answer, Deadline, Mode, Pool, Session, Solver, SolverError};
 use crate::syntax::Diagnostic;
@@ -25,7 +25,7 @@ pub struct Proof<'a> {
     pub unit: Unit<'a>,
     pub axioms: &'a Axioms,
     pub annotations: Annotations,
-    /// The goal's conditions, then those of each procedure whose contract the annotations have changed.
+    /// The goal's conditions, then those of each procedure that is proved as a part of it.
     parts: Vec<Conditions>,
     relies_on: Contracts,
     /// For the obligations of all parts in a row.
@@ -72,7 +72,7 @@ impl<'a> Proof<'a> {
         task: &Task,
         annotations: Annotations,
     ) -> Result<Proof<'a>, Diagnostic> {
-        refuse_weakening(unit, task, &annotations)?;
+        refuse_assumptions(unit, task, &annotations)?;
         let context = unit.with(&annotations);
         let mut parts = vec![context.conditions(&task.goal.subject)?];
         let mut included = Contracts::new();
@@ -83,7 +83,7 @@ impl<'a> Proof<'a> {
         let mut visited = 0;
         while let Some(used) = parts.get(visited).map(|part| part.relies_on.clone()) {
             for (id, modality) in used {
-                if !is_changed(unit, &annotations, id) {
+                if !is_part_of_goal(unit, &annotations, id) {
                     relies_on.insert((id, modality));
                 } else if included.insert((id, modality)) {
                     parts.push(context.conditions(&Subject::Procedure(id, modality))?);
@@ -170,22 +170,37 @@ impl<'a> Proof<'a> {
     }
 }
 
-/// Added annotations are proved, with two exceptions that would be mere assumptions: a precondition of the
-/// procedure that is the goal, and the contract of a procedure that has no body.
-fn refuse_weakening(unit: Unit, task: &Task, annotations: &Annotations) -> Result<(), Diagnostic> {
+/// Added annotations are proved, with three exceptions that would be mere assumptions: a precondition of the
+/// procedure that is the goal, the contract of a procedure that has no body, and a term that a procedure's
+/// proof and its callers would read differently.
+fn refuse_assumptions(unit: Unit, task: &Task, annotations: &Annotations) -> Result<(), Diagnostic> {
     for (&id, addition) in &annotations.procedures {
-        let procedure = unit.programs.procedure(id);
-        if procedure.body.is_none() || task.procedure() == Some(id) && !addition.pre.is_empty() {
+        let (terms, procedure) = (unit.terms, unit.programs.procedure(id));
+        let is_shared = |var: &Var| {
+            terms.var_kind(*var) == VarKind::Constant
+                || [&procedure.inputs, &procedure.outputs, &procedure.state]
+                    .iter()
+                    .any(|vars| vars.contains(var))
+        };
+        let is_readable =
+            |&term: &Term| terms.holds_no_operator(term) && terms.free_vars([term]).iter().all(is_shared);
+        if procedure.body.is_none()
+            || task.procedure() == Some(id) && !addition.pre.is_empty()
+            || !addition.pre.iter().chain(&addition.post).all(is_readable)
+        {
             return Err(Diagnostic::error(procedure.span, "an added annotation would go unproved"));
         }
     }
     Ok(())
 }
 
-/// Whether the proof of the written contract says nothing about the annotated one. Procedures that call
-/// each other count as one, since their measures must agree.
-fn is_changed(unit: Unit, annotations: &Annotations, id: ProcId) -> bool {
-    annotations.procedures.keys().any(|&other| other == id || unit.programs.in_one_cycle(other, id))
+/// Whether the procedure is proved as a part of the goal, and not leaned on. That is so if it has a body and
+/// no contract of its own, or if the annotations change its contract. Procedures that call each other count
+/// as one then, since their measures must agree.
+fn is_part_of_goal(unit: Unit, annotations: &Annotations, id: ProcId) -> bool {
+    let procedure = unit.programs.procedure(id);
+    procedure.body.is_some() && procedure.contract.is_blank()
+        || annotations.procedures.keys().any(|&other| other == id || unit.programs.in_one_cycle(other, id))
 }
 
 /// The contracts that went into the definitions that `roots` use.
@@ -198,4 +213,55 @@ fn behind_definitions(unit: Unit, roots: impl IntoIterator<Item = Term>) -> Cont
         _ => None,
     };
     unit.terms.subterms_with_definitions(roots).filter_map(behind).flatten().copied().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::{Addition, Modality};
+    use crate::syntax::Sources;
+    use crate::verify::{Options, Plan};
+
+    const SCRIPT: &str = "
+        (define-proc trusted () ((t Bool)) :postcondition true)
+        (define-proc f ((n Bool)) ((r Bool)) (local (z Bool)) (call trusted () (r)) :postcondition true)
+        (declare-const x Bool)
+        (assert-counterexample true (call f (x) (x)) true)";
+
+    /// The number of parts of the proof of the task at `goal` with an addition to `f` or `trusted`.
+    fn parts(goal: usize, name: &str, addition: fn(&crate::program::Procedure) -> Addition) -> Option<usize> {
+        let mut sources = Sources::default();
+        let file = sources.add_text("", SCRIPT);
+        let plan = Plan::read(&sources, file, Modality::Wp, Options::default()).unwrap();
+        let (task, f) = (&plan.tasks[goal], plan.tasks[0].procedure().unwrap());
+        let trusted = plan.programs.procedure(f).body.as_ref().unwrap().calls().next().unwrap().callee;
+        let id = if name == "f" { f } else { trusted };
+        let procedures = [(id, addition(plan.programs.procedure(id)))].into();
+        let axioms = Axioms::of(plan.unit(), task).unwrap();
+        let proof =
+            Proof::new(plan.unit(), &axioms, task, Annotations { procedures, ..Annotations::default() });
+        proof.ok().map(|proof| proof.parts().len())
+    }
+
+    fn pre(var: Var) -> Addition {
+        Addition { pre: vec![var.term()], ..Addition::default() }
+    }
+
+    fn post(var: Var) -> Addition {
+        Addition { post: vec![var.term()], ..Addition::default() }
+    }
+
+    #[test]
+    fn a_changed_contract_is_proved_with_the_goal() {
+        assert_eq!(parts(1, "f", |f| pre(f.inputs[0])), Some(2));
+        assert_eq!(parts(1, "f", |f| post(f.outputs[0])), Some(2));
+        assert_eq!(parts(0, "f", |f| post(f.outputs[0])), Some(1));
+    }
+
+    #[test]
+    fn additions_that_nothing_would_prove_are_refused() {
+        assert_eq!(parts(0, "f", |f| pre(f.inputs[0])), None);
+        assert_eq!(parts(1, "trusted", |trusted| post(trusted.outputs[0])), None);
+        assert_eq!(parts(1, "f", |f| post(f.locals[0])), None);
+    }
 }

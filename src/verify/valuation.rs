@@ -80,7 +80,8 @@ impl<'a> Valuation<'a> {
             let integers = asked.iter().filter(|&&term| self.terms.sort(term) == Sort::INT);
             let (low, high) = (self.terms.int(low), self.terms.int(high));
             session.push();
-            session.assert(self.terms.and(integers.map(|&term| self.terms.apply(Op::Le, &[low, term, high]))));
+            session
+                .assert(self.terms.and(integers.map(|&term| self.terms.apply(Op::Le, &[low, term, high]))));
             let values = model(&mut session, &asked, &deadline.within(deadline.remaining() / 4));
             session.pop();
             values
