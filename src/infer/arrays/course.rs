@@ -108,9 +108,9 @@ impl Course<'_> {
         let Location { cell, step, start, ref indices, .. } = self.locations[position];
         let closed = self.after(cell, step, start, indices);
         let Some(closed) = self.admitted(closed, sums) else { return false };
+        let current = self.algebra.reduce(self.with_count(closed, self.round.term()), &self.started());
         let location = &mut self.locations[position];
         location.closed = Some(closed);
-        let current = self.algebra.replace(closed, &[(self.count.term(), self.round.term())]);
         let (symbol, value) = (location.symbol, location.whole(self.algebra, current));
         self.varying.retain(|&other| other != symbol);
         self.replace(&[(symbol.term(), value)]);
@@ -197,7 +197,7 @@ impl Course<'_> {
 
     fn replace(&mut self, replacements: &[(Term, Term)]) {
         let algebra = self.algebra;
-        self.guard = algebra.normal(algebra.replace(self.guard, replacements));
+        self.guard = algebra.reduce(algebra.replace(self.guard, replacements), &self.facts);
         let inside = self.inside();
         for location in self.locations.iter_mut().filter(|location| location.closed.is_none()) {
             location.step = algebra.reduce(algebra.replace(location.step, replacements), &inside);
@@ -260,6 +260,11 @@ impl Course<'_> {
                 .chain(self.before_limits(round))
                 .chain(guards),
         )
+    }
+
+    /// What is known at the head after `round` rounds.
+    fn started(&self) -> Facts {
+        self.algebra.assuming(&self.facts, self.algebra.at_most(self.algebra.terms.int(0), self.round.term()))
     }
 
     /// What is known in the round `round`.
