@@ -8,7 +8,7 @@ use rustc_hash::FxHasher;
 
 use super::Value;
 use super::dice::Dice;
-use crate::logic::{Op, Sort, Term, Terms, Var};
+use crate::logic::{Op, Sort, Term, Terms, Var, VarKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Array {
@@ -64,13 +64,15 @@ impl From<Array> for Value {
 }
 
 impl Array {
+    pub(super) const INPUT_NAME: &str = "input array";
+
     pub(super) fn over(sort: Sort, base: Base) -> Array {
         Array { sort, base, entries: HashTrieMapSync::new_with_hasher_and_ptr_kind(Default::default()) }
     }
 
     /// An input of `sort` that no other run or variable has yet.
     pub(super) fn input(terms: &Terms, sort: Sort, fill: Fill) -> Array {
-        let name = terms.var("array", sort, crate::logic::VarKind::Fresh);
+        let name = terms.var(Self::INPUT_NAME, sort, VarKind::Fresh);
         Array::over(sort, Base::Input(Arc::new(Input { name, fill })))
     }
 

@@ -1,32 +1,48 @@
 //! Real runs of programs: an interpreter that shares no rule with `vc`, and the search for runs that fail.
 //!
-//! Whatever finds a run only guesses. A run counts once the interpreter has replayed it and, if anything in
-//! it could not be evaluated, a solver has found one model for all of that and the axioms.
+//! Whatever finds a run only guesses a `plan`. A run counts once the `interpreter` has followed the plan
+//! and, if anything on the way could not be evaluated, the `judge` has found one model for the whole `ledger`.
 
 mod array;
+mod bits;
+mod calls;
+mod claims;
+mod denote;
 mod dice;
+mod equations;
+mod interpreter;
+mod judge;
+mod leap;
+mod ledger;
+mod line;
+mod loops;
+mod machine;
+mod numbers;
+mod plan;
+mod quantifiers;
+mod query;
+mod recurrence;
+mod repair;
+mod replay;
 mod run;
+mod sample;
+mod search;
+mod setting;
+mod settle;
+mod shrink;
+mod state;
+mod statements;
+mod structures;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod unroll;
 mod value;
 
 pub use array::Array;
+pub use replay::{Given, Guide, Replayed, replay};
 pub use run::{Change, Choice, Cycle, Failure, Frame, Lasso, Recurrence, Run, Site, Step, StepKind};
+pub use sample::{Activation, Evaluator, Samples, Sampling, Snapshot, Visit, sample};
+pub use search::{Finding, Search, search};
+pub use setting::{Problem, Target};
 pub use value::Value;
-
-use crate::logic::{Term, Terms};
-use crate::program::{Programs, Subject};
-use crate::solver::{Pool, Solver};
-use crate::vc::Exactness;
-
-/// A goal, with what it may take for granted and the solver to ask.
-#[derive(Clone, Copy)]
-pub struct Problem<'a> {
-    pub terms: &'a Terms,
-    pub programs: &'a Programs,
-    /// Plain terms about the initial state.
-    pub axioms: &'a [Term],
-    /// Approximate axioms have models that the script has not, so nothing is refuted under them.
-    pub exactness: Exactness,
-    pub subject: &'a Subject,
-    pub pool: &'a Pool,
-    pub solver: &'a Solver,
-}

@@ -113,8 +113,9 @@ pub enum Cycle {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Recurrence {
-    /// The last state was there before, so many iterations or nested calls ago.
-    Repeats { period: u64 },
+    /// The last state was there before, so many iterations or nested calls ago. Unless they are very many,
+    /// `states` is a formula for those of one period.
+    Repeats { period: u64, states: Option<Term> },
     /// The last state satisfies this formula over the variables that the cycle writes, and from every state
     /// that does, some run of the cycle leads to another.
     Within(Term),
