@@ -13,10 +13,12 @@ pub(super) fn apply(op: Op, indices: Indices, arguments: &[Value]) -> Option<Val
     match arguments {
         [number] if op == Op::IntToBv => Some(Value::bits(number.to_bigint()?, indices[0])),
         [Value::Bits(only)] => unary(op, indices, only),
-        [first @ Value::Bits(_), rest @ ..] => rest.iter().try_fold(first.clone(), |left, right| match (left, right) {
-            (Value::Bits(left), Value::Bits(right)) => binary(op, &left, right),
-            _ => None,
-        }),
+        [first @ Value::Bits(_), rest @ ..] => {
+            rest.iter().try_fold(first.clone(), |left, right| match (left, right) {
+                (Value::Bits(left), Value::Bits(right)) => binary(op, &left, right),
+                _ => None,
+            })
+        }
         _ => None,
     }
 }

@@ -26,7 +26,13 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Checks what the user wrote of a contract, at its own place or at that of `call`.
-    pub fn demand_written(&mut self, kind: CheckKind, claims: &[Claim], call: Option<Span>, state: &mut State) -> Outcome<()> {
+    pub fn demand_written(
+        &mut self,
+        kind: CheckKind,
+        claims: &[Claim],
+        call: Option<Span>,
+        state: &mut State,
+    ) -> Outcome<()> {
         let Some(first) = claims.first() else { return Ok(()) };
         let result = claims.iter().filter(|claim| claim.origin == Origin::Written).try_for_each(|claim| {
             let check = Check { span: call.unwrap_or(claim.span()), ..Check::of(kind, claim) };
@@ -66,13 +72,17 @@ impl<'a> Interpreter<'a> {
     fn split_by_form(&mut self, part: Part, term: Term, state: &mut State) -> Outcome<()> {
         let (terms, span) = (self.terms, part.check.conjunct);
         match (terms.kind(term), terms.args(term), terms.as_binding(term)) {
-            (Kind::Op(Op::And, _), conjuncts, _) => conjuncts.iter().enumerate().try_for_each(|(position, &conjunct)| {
-                self.split(Part { spans: part.spans.conjunct(position), ..part }, conjunct, state)
-            }),
+            (Kind::Op(Op::And, _), conjuncts, _) => {
+                conjuncts.iter().enumerate().try_for_each(|(position, &conjunct)| {
+                    self.split(Part { spans: part.spans.conjunct(position), ..part }, conjunct, state)
+                })
+            }
             (Kind::Op(Op::Implies, _), [premises @ .., conclusion], _) => self.aside(|this| {
                 for &premise in premises {
                     if terms.holds_no_operator(*conclusion) {
-                        this.machine.value(premise, state).and_then(|value| this.assume_value(&value, span))?;
+                        this.machine
+                            .value(premise, state)
+                            .and_then(|value| this.assume_value(&value, span))?;
                     } else {
                         this.assume(premise, span, state)?;
                     }
@@ -80,7 +90,8 @@ impl<'a> Interpreter<'a> {
                 this.split(part, *conclusion, state)
             }),
             (Kind::Op(Op::Or, _), disjuncts, _) if !terms.holds_no_operator(term) => self.aside(|this| {
-                let last = disjuncts.iter().rposition(|&disjunct| !terms.holds_no_operator(disjunct)).unwrap_or(0);
+                let last =
+                    disjuncts.iter().rposition(|&disjunct| !terms.holds_no_operator(disjunct)).unwrap_or(0);
                 let mut others = disjuncts[..last].iter().chain(&disjuncts[last + 1..]);
                 others.try_for_each(|&other| this.assume(terms.not(other), span, state))?;
                 this.split(part, disjuncts[last], state)
@@ -92,10 +103,12 @@ impl<'a> Interpreter<'a> {
             (Kind::Bind(Binder::Forall), _, Some((vars, _, body))) if self.has_program(body) => {
                 self.split_over_choice(part, &vars, body, state)
             }
-            (Kind::Bind(Binder::Forall), _, Some((vars, _, body))) => match self.machine.value(term, state)? {
-                Value::Bool(true) => Ok(()),
-                value => self.split_over_values(part, &vars, body, value.is_open(), state),
-            },
+            (Kind::Bind(Binder::Forall), _, Some((vars, _, body))) => {
+                match self.machine.value(term, state)? {
+                    Value::Bool(true) => Ok(()),
+                    value => self.split_over_values(part, &vars, body, value.is_open(), state),
+                }
+            }
             (Kind::Let, _, Some((vars, values, body))) => {
                 let values = self.machine.values(values, state)?;
                 with_bound(terms, &vars, values, state, |state| self.split(part, body, state))
@@ -123,14 +136,26 @@ impl<'a> Interpreter<'a> {
 
     fn has_program(&self, term: Term) -> bool {
         let opens = |part| self.definition_with_program(part).is_some();
-        !self.terms.holds_no_operator(term) || (self.terms.is_hard(term) && self.terms.subterms([term]).any(opens))
+        !self.terms.holds_no_operator(term)
+            || (self.terms.is_hard(term) && self.terms.subterms([term]).any(opens))
     }
 
-    fn split_definition(&mut self, part: Part, definition: &Definition, arguments: &[Term], state: &mut State) -> Outcome<()> {
+    fn split_definition(
+        &mut self,
+        part: Part,
+        definition: &Definition,
+        arguments: &[Term],
+        state: &mut State,
+    ) -> Outcome<()> {
         let values = self.machine.values(arguments, state)?;
-        let mut inner = State { own: definition.parameters.iter().copied().zip(values).collect(), ..State::default() };
+        let mut inner =
+            State { own: definition.parameters.iter().copied().zip(values).collect(), ..State::default() };
         self.place.is_in_definition = true;
-        let result = self.split(Part { spans: &Spans::single(part.check.conjunct), ..part }, definition.body, &mut inner);
+        let result = self.split(
+            Part { spans: &Spans::single(part.check.conjunct), ..part },
+            definition.body,
+            &mut inner,
+        );
         self.place.is_in_definition = false;
         result
     }
@@ -151,25 +176,44 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Tries each value that can matter, or else leaves it to the solver to find one.
-    fn split_over_values(&mut self, part: Part, vars: &[Var], body: Term, is_open: bool, state: &mut State) -> Outcome<()> {
+    fn split_over_values(
+        &mut self,
+        part: Part,
+        vars: &[Var],
+        body: Term,
+        is_open: bool,
+        state: &mut State,
+    ) -> Outcome<()> {
         let Some((&first, rest)) = vars.split_first() else { return self.split(part, body, state) };
         let terms = self.terms;
         let domain = if is_open { None } else { self.machine.domain(Binder::Forall, vars, body, state)? };
         for value in domain.unwrap_or_else(|| Box::new(self.machine.unknowns(&[first]).1.into_iter())) {
             let witnesses = &[part.witnesses, &[(first, value.clone())]].concat();
-            let each = |state: &mut State| deep(|| self.split_over_values(Part { witnesses, ..part }, rest, body, is_open, state));
+            let each = |state: &mut State| {
+                deep(|| self.split_over_values(Part { witnesses, ..part }, rest, body, is_open, state))
+            };
             with_bound(terms, &[first], [value], state, each)?;
         }
         Ok(())
     }
 
     /// Notes a failure if `value` is false, or can be in a model of the ledger.
-    fn weigh(&mut self, check: Check, witnesses: &[(Var, Value)], value: &Value, state: &State) -> Outcome<()> {
+    fn weigh(
+        &mut self,
+        check: Check,
+        witnesses: &[(Var, Value)],
+        value: &Value,
+        state: &State,
+    ) -> Outcome<()> {
         if *value == Value::Bool(true) || self.notes.failures.iter().any(|failure| failure.check == check) {
             return Ok(());
         }
         if self.stretch.is_some() {
-            return if self.matters(check) { self.assume_value(value, check.span).or(Err(Stop::Undecided)) } else { Ok(()) };
+            return if self.matters(check) {
+                self.assume_value(value, check.span).or(Err(Stop::Undecided))
+            } else {
+                Ok(())
+            };
         }
         let violation = self.certainly(self.terms.not(value.to_term(self.terms)))?;
         if !self.setting.target.includes(check) {
@@ -178,7 +222,9 @@ impl<'a> Interpreter<'a> {
         }
         let ledger = &mut self.machine.ledger;
         let is_possible = match &mut self.judge {
-            Some(judge) if violation != Term::TRUE || ledger.needs_solver() => judge.allows(ledger, violation),
+            Some(judge) if violation != Term::TRUE || ledger.needs_solver() => {
+                judge.allows(ledger, violation)
+            }
             _ => (violation == Term::TRUE).then_some(true),
         };
         match is_possible {
@@ -207,7 +253,9 @@ impl<'a> Interpreter<'a> {
     fn aside_with_trace(&mut self, follow: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
         let bookmark = self.trace.as_ref().map(|trace| trace.bookmark());
         let result = self.aside(follow);
-        if let Some((trace, bookmark)) = self.trace.as_mut().zip(bookmark).filter(|_| self.notes.failures.is_empty()) {
+        if let Some((trace, bookmark)) =
+            self.trace.as_mut().zip(bookmark).filter(|_| self.notes.failures.is_empty())
+        {
             trace.go_back(bookmark);
         }
         result
@@ -217,7 +265,8 @@ impl<'a> Interpreter<'a> {
         if !self.notes.failures.is_empty() {
             return Ok(());
         }
-        let (outer, calls, was_broken) = (self.place, self.calls.len(), std::mem::take(&mut self.notes.is_broken));
+        let (outer, calls, was_broken) =
+            (self.place, self.calls.len(), std::mem::take(&mut self.notes.is_broken));
         let is_under_angel = outer.is_under_angel || operator.modality == Modality::Dia;
         self.place = Place { modality: Some(operator.modality), is_under_angel, outer_calls: calls, ..outer };
         let check = Check::of(CheckKind::Postcondition, &operator.post);

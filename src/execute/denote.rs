@@ -6,7 +6,9 @@ use super::Value;
 use super::machine::{Junction, Machine, Outcome, Values};
 use super::state::{Saved, State};
 use crate::logic::{Binder, Sort, Term, Var};
-use crate::program::{Call, CallMode, Claim, Label, Loop, Modality, Operator, ProcId, Spec, SpecRole, Stmt, StmtKind};
+use crate::program::{
+    Call, CallMode, Claim, Label, Loop, Modality, Operator, ProcId, Spec, SpecRole, Stmt, StmtKind,
+};
 use crate::syntax::{Span, deep};
 
 /// How many iterations and calls a path may begin after an open test.
@@ -64,7 +66,12 @@ struct Denotation<'m, 'a> {
 
 impl<'a> Machine<'a> {
     pub fn denote(&mut self, operator: &'a Operator, state: &State) -> Outcome {
-        self.reaches(Runs::Of(operator.modality), &operator.program, Aim::End(operator.post.term), state.for_operator())
+        self.reaches(
+            Runs::Of(operator.modality),
+            &operator.program,
+            Aim::End(operator.post.term),
+            state.for_operator(),
+        )
     }
 
     /// Whether all runs of `program`, or under `dia` some, reach `aim`. Those that exit from it do not.
@@ -84,7 +91,13 @@ impl<'a> Machine<'a> {
     /// The outputs and locals of a procedure that are no inputs.
     pub fn unset_variables(&self, id: ProcId) -> Vec<Var> {
         let procedure = self.programs.procedure(id);
-        procedure.outputs.iter().chain(&procedure.locals).filter(|var| !procedure.inputs.contains(var)).copied().collect()
+        procedure
+            .outputs
+            .iter()
+            .chain(&procedure.locals)
+            .filter(|var| !procedure.inputs.contains(var))
+            .copied()
+            .collect()
     }
 
     /// What a call of a procedure without a body gives any values.
@@ -126,7 +139,8 @@ impl<'a> Denotation<'_, 'a> {
         match self.aim {
             Aim::End(formula) => self.machine.value(formula, &mut path.state),
             Aim::Again(formula) => {
-                path.state.saved = path.state.saved.get().map(|start| start.saved.clone()).unwrap_or_default();
+                path.state.saved =
+                    path.state.saved.get().map(|start| start.saved.clone()).unwrap_or_default();
                 self.machine.value(formula, &mut path.state)
             }
             Aim::Call(..) => Ok(Value::Bool(false)),
@@ -174,11 +188,17 @@ impl<'a> Denotation<'_, 'a> {
             StmtKind::Assign(pairs) => self.machine.assign(pairs, &mut path.state)?,
             StmtKind::Assert(_, claim) => {
                 let holds = self.machine.value(claim.term, &mut path.state)?;
-                return if holds == Value::Bool(true) { Ok(None) } else { self.both(holds, |this| this.rest(path)).map(Some) };
+                return if holds == Value::Bool(true) {
+                    Ok(None)
+                } else {
+                    self.both(holds, |this| this.rest(path)).map(Some)
+                };
             }
             StmtKind::Spec(spec) => return self.spec(spec, statement.span, path).map(Some),
             StmtKind::Block(statements) => path.work.extend(statements.iter().rev().map(Work::Run)),
-            StmtKind::SaveOld(inner) => path.work.extend([Work::Restore(path.state.save()), Work::Run(inner)]),
+            StmtKind::SaveOld(inner) => {
+                path.work.extend([Work::Restore(path.state.save()), Work::Run(inner)])
+            }
             StmtKind::If(test, then, otherwise) => {
                 let go = |branch: &'a Stmt| move |path: &mut Path<'a>| path.work.push(Work::Run(branch));
                 return self.branch(*test, path, go(then), go(otherwise));
@@ -259,7 +279,8 @@ impl<'a> Denotation<'_, 'a> {
         let before = path.state.clone();
         let mut possible = Value::Bool(true);
         if spec.role == SpecRole::Choice && self.runs == Runs::Of(Modality::Wp) {
-            possible = self.machine.quantifier(Binder::Exists, &spec.vars, spec.post, &mut before.since(&before))?;
+            possible =
+                self.machine.quantifier(Binder::Exists, &spec.vars, spec.post, &mut before.since(&before))?;
         }
         self.both(possible, |this| {
             this.choose(&spec.vars, span, path, |this, path| {
@@ -281,15 +302,19 @@ impl<'a> Denotation<'_, 'a> {
             let due = if call.mode == CallMode::Ordinary { &procedure.contract.pre[..] } else { &[] };
             let allowed = this.machine.all_of(due, &mut path.state)?;
             this.both(allowed, |this| match (this.aim, &procedure.body) {
-                (Aim::Call(aimed, formula), _) if aimed == call.callee => this.machine.value(formula, &mut path.state),
+                (Aim::Call(aimed, formula), _) if aimed == call.callee => {
+                    this.machine.value(formula, &mut path.state)
+                }
                 (_, Some(body)) => {
                     path.work.push(Work::Run(body));
                     this.rest(path)
                 }
-                (_, None) => this.choose(&this.machine.declared_effects(call.callee), span, path, |this, path| {
-                    let promised = this.machine.all_of(&procedure.contract.post, &mut path.state)?;
-                    this.given(promised, |this| this.rest(path))
-                }),
+                (_, None) => {
+                    this.choose(&this.machine.declared_effects(call.callee), span, path, |this, path| {
+                        let promised = this.machine.all_of(&procedure.contract.post, &mut path.state)?;
+                        this.given(promised, |this| this.rest(path))
+                    })
+                }
             })
         })
     }

@@ -50,13 +50,25 @@ impl Equations {
         }
         let mut session = None;
         let mut is_valid = |formula| {
-            let session = session.get_or_insert_with(|| problem.pool.session(terms, problem.solver, Mode::Incremental));
-            formula == Term::TRUE || matches!(session.check_assuming(&[terms.not(formula)], &deadline.within(PATIENCE)), Ok(Answer::Unsat))
+            let session =
+                session.get_or_insert_with(|| problem.pool.session(terms, problem.solver, Mode::Incremental));
+            formula == Term::TRUE
+                || matches!(
+                    session.check_assuming(&[terms.not(formula)], &deadline.within(PATIENCE)),
+                    Ok(Answer::Unsat)
+                )
         };
-        for (&fun, cases) in cases.iter().filter(|(_, cases)| cases.iter().any(|case| !case.vars.is_empty())) {
+        for (&fun, cases) in cases.iter().filter(|(_, cases)| cases.iter().any(|case| !case.vars.is_empty()))
+        {
             let Some(definition) = define(terms, fun, cases) else { continue };
-            if !equations.leads_back(terms, fun, definition.body) && ends(terms, fun, &definition, &mut is_valid) {
-                let met: Vec<Term> = cases.iter().filter(|case| is_valid(case.is_met_by(terms, &definition))).map(|case| case.axiom).collect();
+            if !equations.leads_back(terms, fun, definition.body)
+                && ends(terms, fun, &definition, &mut is_valid)
+            {
+                let met: Vec<Term> = cases
+                    .iter()
+                    .filter(|case| is_valid(case.is_met_by(terms, &definition)))
+                    .map(|case| case.axiom)
+                    .collect();
                 if met.len() == cases.len() {
                     equations.others.retain(|axiom| !met.contains(axiom));
                     equations.definitions.insert(fun, definition);
@@ -80,7 +92,9 @@ impl Equations {
         let mut others: indexmap::IndexSet<Fun> = called(terms, body).filter(|&other| other != fun).collect();
         let mut visited = 0;
         while let Some(&next) = others.get_index(visited) {
-            others.extend(self.body_of(terms, next).into_iter().flat_map(|definition| called(terms, definition.body)));
+            others.extend(
+                self.body_of(terms, next).into_iter().flat_map(|definition| called(terms, definition.body)),
+            );
             visited += 1;
         }
         others.contains(&fun)
@@ -95,7 +109,8 @@ impl Equations {
         if self.definitions.is_empty() {
             return term;
         }
-        Rewriter { terms, equations: self, twins: FxHashMap::default(), done: FxHashMap::default() }.term(term)
+        Rewriter { terms, equations: self, twins: FxHashMap::default(), done: FxHashMap::default() }
+            .term(term)
     }
 }
 
@@ -132,7 +147,13 @@ impl Rewriter<'_> {
         if !self.twins.contains_key(&fun) {
             let members = if definition.group.is_empty() { &[fun] } else { &definition.group[..] };
             let like = |&member| terms.function(member);
-            let twins: Arc<[Fun]> = members.iter().map(like).map(|like| terms.declare_fun(&like.name, like.parameters.clone(), like.result, FunKind::Defined)).collect();
+            let twins: Arc<[Fun]> = members
+                .iter()
+                .map(like)
+                .map(|like| {
+                    terms.declare_fun(&like.name, like.parameters.clone(), like.result, FunKind::Defined)
+                })
+                .collect();
             self.twins.extend(members.iter().copied().zip(twins.iter().copied()));
             for (&member, &twin) in members.iter().zip(twins.iter()) {
                 let Definition { parameters, body, group } = self.equations.body_of(terms, member)?.clone();
@@ -169,7 +190,9 @@ impl Case {
     fn of(terms: &Terms, axiom: Term) -> Option<Case> {
         let (mut vars, mut guards, mut rest) = (Vec::new(), Vec::new(), axiom);
         let declared = |term| match terms.kind(term) {
-            Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => Some((*fun, terms.args(term).to_vec())),
+            Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => {
+                Some((*fun, terms.args(term).to_vec()))
+            }
             _ => None,
         };
         let ((fun, arguments), value) = loop {
@@ -183,7 +206,9 @@ impl Case {
                     rest = *conclusion;
                 }
                 (Kind::Annotated(_), [inner, ..]) => rest = *inner,
-                (Kind::Op(Op::Eq, _), &[left, right]) => break declared(left).zip(Some(right)).or(declared(right).zip(Some(left)))?,
+                (Kind::Op(Op::Eq, _), &[left, right]) => {
+                    break declared(left).zip(Some(right)).or(declared(right).zip(Some(left)))?;
+                }
                 (Kind::Op(Op::Not, _), &[inner]) => break (declared(inner)?, Term::FALSE),
                 _ => break (declared(rest)?, Term::TRUE),
             }
@@ -194,11 +219,16 @@ impl Case {
     /// When the case applies to `parameters` and its value then, if they tell all its variables.
     fn solve(&self, terms: &Terms, parameters: &[Var]) -> Option<(Term, Term)> {
         let (mut found, mut tests) = (Table::default(), Vec::new());
-        let mut pending: Vec<(Term, Term)> = self.arguments.iter().copied().zip(parameters.iter().map(|var| var.term())).collect();
+        let mut pending: Vec<(Term, Term)> =
+            self.arguments.iter().copied().zip(parameters.iter().map(|var| var.term())).collect();
         while let Some((pattern, actual)) = pending.pop() {
-            let is_new = terms.as_var(pattern).is_some_and(|var| self.vars.contains(&var)) && !found.contains_key(&pattern);
+            let is_new = terms.as_var(pattern).is_some_and(|var| self.vars.contains(&var))
+                && !found.contains_key(&pattern);
             let constructor = terms.datatype_of(terms.sort(pattern)).and_then(|datatype| {
-                datatype.constructors.iter().find(|constructor| *terms.kind(pattern) == Kind::Fun(constructor.make))
+                datatype
+                    .constructors
+                    .iter()
+                    .find(|constructor| *terms.kind(pattern) == Kind::Fun(constructor.make))
             });
             match (terms.as_op(pattern), constructor) {
                 _ if is_new => _ = found.insert(pattern, actual),
@@ -214,7 +244,8 @@ impl Case {
             }
         }
         let solved = |term| terms.substitute(term, found.iter().map(|(&var, &value)| (var, value)));
-        (found.len() == self.vars.len()).then(|| (solved(terms.and(tests.into_iter().chain([self.guard]))), solved(self.value)))
+        (found.len() == self.vars.len())
+            .then(|| (solved(terms.and(tests.into_iter().chain([self.guard]))), solved(self.value)))
     }
 
     fn is_met_by(&self, terms: &Terms, definition: &Definition) -> Term {
@@ -226,10 +257,13 @@ impl Case {
 /// The function that takes the first of `cases` that applies.
 fn define(terms: &Terms, fun: Fun, cases: &[Case]) -> Option<Definition> {
     let function = terms.function(fun);
-    let parameters: Vec<Var> = function.parameters.iter().map(|&sort| terms.var("x", sort, VarKind::Bound)).collect();
+    let parameters: Vec<Var> =
+        function.parameters.iter().map(|&sort| terms.var("x", sort, VarKind::Bound)).collect();
     let plain = plain_term(terms, function.result);
-    let is_literal = terms.subterms([plain]).all(|part| !matches!(terms.kind(part), Kind::Abstract(_) | Kind::Var(..)));
-    let mut body = if is_literal { plain } else { terms.var("unspecified", function.result, VarKind::Fresh).term() };
+    let is_literal =
+        terms.subterms([plain]).all(|part| !matches!(terms.kind(part), Kind::Abstract(_) | Kind::Var(..)));
+    let mut body =
+        if is_literal { plain } else { terms.var("unspecified", function.result, VarKind::Fresh).term() };
     for case in cases.iter().rev() {
         let (test, value) = case.solve(terms, &parameters)?;
         body = terms.ite(test, value, body);
@@ -245,21 +279,34 @@ fn ends(terms: &Terms, fun: Fun, definition: &Definition, is_valid: &mut impl Fn
         return false;
     }
     let parameters: Vec<Term> = definition.parameters.iter().map(|var| var.term()).collect();
-    let mut measures: Vec<Vec<Term>> = parameters.iter().map(|&parameter| vec![parameter]).chain([parameters.clone()]).collect();
-    let integers = || parameters.iter().copied().filter(|&parameter| terms.sort(parameter) == Sort::INT).take(4);
-    for (one, other) in integers().flat_map(|one| integers().map(move |other| (one, other))).filter(|(one, other)| one != other) {
+    let mut measures: Vec<Vec<Term>> =
+        parameters.iter().map(|&parameter| vec![parameter]).chain([parameters.clone()]).collect();
+    let integers =
+        || parameters.iter().copied().filter(|&parameter| terms.sort(parameter) == Sort::INT).take(4);
+    for (one, other) in integers()
+        .flat_map(|one| integers().map(move |other| (one, other)))
+        .filter(|(one, other)| one != other)
+    {
         measures.extend([Op::Sub, Op::Add].map(|op| vec![terms.apply(op, &[one, other])]));
     }
     measures.iter().any(|measure| {
         is_valid(terms.and(calls.iter().map(|&(path, call)| {
-            let at_call = |&term| terms.substitute(term, parameters.iter().copied().zip(terms.args(call).iter().copied()));
+            let at_call = |&term| {
+                terms.substitute(term, parameters.iter().copied().zip(terms.args(call).iter().copied()))
+            };
             terms.implies(path, falls(terms, measure, &measure.iter().map(at_call).collect::<Vec<_>>()))
         })))
     })
 }
 
 /// Collects the calls of `fun` in `term`, each with the tests on the way to it. `None` if one is out of reach.
-fn recursive_calls(terms: &Terms, fun: Fun, term: Term, path: Term, calls: &mut Vec<(Term, Term)>) -> Option<()> {
+fn recursive_calls(
+    terms: &Terms,
+    fun: Fun,
+    term: Term,
+    path: Term,
+    calls: &mut Vec<(Term, Term)>,
+) -> Option<()> {
     if called(terms, term).all(|other| other != fun) {
         return Some(());
     }
@@ -267,7 +314,11 @@ fn recursive_calls(terms: &Terms, fun: Fun, term: Term, path: Term, calls: &mut 
         _ if calls.len() > MOST_CALLS => return None,
         (Kind::Bind(_) | Kind::Let | Kind::Lifted(..), _) => return None,
         (Kind::Op(Op::Ite, _), &[test, then, otherwise]) => {
-            vec![(test, path), (then, terms.and([path, test])), (otherwise, terms.and([path, terms.not(test)]))]
+            vec![
+                (test, path),
+                (then, terms.and([path, test])),
+                (otherwise, terms.and([path, terms.not(test)])),
+            ]
         }
         (kind, arguments) => {
             calls.extend((*kind == Kind::Fun(fun)).then_some((path, term)));

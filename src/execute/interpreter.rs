@@ -86,7 +86,21 @@ impl<'a> Interpreter<'a> {
         let machine = Machine::new((terms, programs), plan, &setting.equations, deadline, fuel);
         let (judge, trace, recorder, guide, seeking) = Default::default();
         let (place, calls, stretch, reads_old, notes) = Default::default();
-        Interpreter { terms, setting, machine, judge, trace, recorder, guide, seeking, place, calls, stretch, reads_old, notes }
+        Interpreter {
+            terms,
+            setting,
+            machine,
+            judge,
+            trace,
+            recorder,
+            guide,
+            seeking,
+            place,
+            calls,
+            stretch,
+            reads_old,
+            notes,
+        }
     }
 
     /// One that asks the solver and keeps a trace.
@@ -98,7 +112,9 @@ impl<'a> Interpreter<'a> {
     pub fn run_goal(&mut self) -> Outcome<()> {
         self.assume_axioms()?;
         match self.setting.problem.subject {
-            Subject::Formula(claim) => self.demand(Check::of(CheckKind::Postcondition, claim), claim, &mut State::default()),
+            Subject::Formula(claim) => {
+                self.demand(Check::of(CheckKind::Postcondition, claim), claim, &mut State::default())
+            }
             Subject::Procedure(id, modality) => self.run_procedure(*id, *modality),
         }
     }
@@ -107,7 +123,9 @@ impl<'a> Interpreter<'a> {
         for &axiom in self.setting.equations.other_axioms() {
             match self.machine.attempt(axiom, AXIOM_FUEL) {
                 Some(Value::Bool(true)) => {}
-                Some(Value::Bool(false)) => return Err(self.block(axiom, Span::default(), &mut State::default())),
+                Some(Value::Bool(false)) => {
+                    return Err(self.block(axiom, Span::default(), &mut State::default()));
+                }
                 _ => self.machine.ledger.conditions.push(axiom),
             }
         }

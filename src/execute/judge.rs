@@ -54,20 +54,32 @@ impl<'a> Judge<'a> {
     /// `mentioned` are terms whose values will be asked for.
     pub fn hear(&self, ledger: &Ledger, condition: Term, mentioned: &[Term]) -> Option<Hearing<'a>> {
         let (problem, terms) = (self.setting.problem, self.setting.problem.terms);
-        let formula = self.setting.equations.rewrite(terms, terms.and(ledger.facts(terms).into_iter().chain([condition])));
+        let formula = self
+            .setting
+            .equations
+            .rewrite(terms, terms.and(ledger.facts(terms).into_iter().chain([condition])));
         if terms.is_approximate([formula]) {
             return None;
         }
         // An element that was only chosen counts too: an axiom may bound how many there are.
         let drawn = ledger.draws.drawn.iter().map(|draw| &draw.1);
-        let drawn = drawn.filter(|value| matches!(value, Value::Element(_) | Value::Data(_) | Value::Array(_) | Value::Open(_)));
+        let drawn = drawn.filter(|value| {
+            matches!(value, Value::Element(_) | Value::Data(_) | Value::Array(_) | Value::Open(_))
+        });
         let roots = drawn.map(|value| value.to_term(terms)).chain([formula]).chain(mentioned.iter().copied());
         let abstracts = terms.subterms(roots).filter(|&term| matches!(terms.kind(term), Kind::Abstract(_)));
-        let elements: Table<Term, Term> = abstracts.map(|term| (term, terms.var("element", terms.sort(term), VarKind::Fresh).term())).collect();
+        let elements: Table<Term, Term> = abstracts
+            .map(|term| (term, terms.var("element", terms.sort(term), VarKind::Fresh).term()))
+            .collect();
 
-        let mut hearing = Hearing { session: problem.pool.session(terms, problem.solver, Mode::Incremental), formula, elements };
+        let mut hearing = Hearing {
+            session: problem.pool.session(terms, problem.solver, Mode::Incremental),
+            formula,
+            elements,
+        };
         for sort in hearing.elements.keys().map(|&element| terms.sort(element)).collect::<IndexSet<Sort>>() {
-            let constants: Vec<Term> = hearing.elements.values().copied().filter(|&constant| terms.sort(constant) == sort).collect();
+            let constants: Vec<Term> =
+                hearing.elements.values().copied().filter(|&constant| terms.sort(constant) == sort).collect();
             if constants.len() > 1 {
                 hearing.session.assert(terms.apply(Op::Distinct, &constants));
             }
@@ -81,7 +93,11 @@ impl<'a> Judge<'a> {
     pub fn sendable(&self, hearing: &Hearing, term: Term) -> Term {
         let terms = self.setting.problem.terms;
         let term = self.setting.equations.rewrite(terms, term);
-        if hearing.elements.is_empty() { term } else { terms.substitute(term, hearing.elements.iter().map(|(&element, &name)| (element, name))) }
+        if hearing.elements.is_empty() {
+            term
+        } else {
+            terms.substitute(term, hearing.elements.iter().map(|(&element, &name)| (element, name)))
+        }
     }
 
     pub fn answer(&mut self, hearing: &mut Hearing) -> Option<bool> {

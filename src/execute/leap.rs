@@ -48,7 +48,9 @@ impl<'a> Interpreter<'a> {
         if pace.waited == wait && visit.starts.is_none() {
             pace.round_start = Some(state.clone());
         }
-        let Some(earlier) = pace.round_start.take_if(|_| pace.waited == wait + period) else { return Ok(false) };
+        let Some(earlier) = pace.round_start.take_if(|_| pace.waited == wait + period) else {
+            return Ok(false);
+        };
         (pace.waited, pace.misses) = (0, pace.misses + 1);
         let Some(lines) = lines_between(&earlier, state) else { return Ok(false) };
         let Some(stretch) = self.try_round(visit, period, &lines, state) else { return Ok(false) };
@@ -68,7 +70,13 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The rounds for which the variables keep to `lines` and all checks pass. Leaves no mark on the run.
-    fn try_round(&mut self, visit: &Visit<'a>, period: u64, lines: &Table<Var, Line>, state: &State) -> Option<Stretch> {
+    fn try_round(
+        &mut self,
+        visit: &Visit<'a>,
+        period: u64,
+        lines: &Table<Var, Line>,
+        state: &State,
+    ) -> Option<Stretch> {
         let stretch = Stretch::new(self.terms);
         let mut moving = state.clone();
         for (&var, line) in lines {
@@ -76,16 +84,22 @@ impl<'a> Interpreter<'a> {
         }
         let kept_fuel = self.machine.fuel.saturating_sub(FUEL);
         self.machine.fuel -= kept_fuel;
-        let outer = (self.stretch.replace(stretch), self.trace.take(), self.recorder.take(), self.seeking.take());
+        let outer =
+            (self.stretch.replace(stretch), self.trace.take(), self.recorder.take(), self.seeking.take());
         let notes = std::mem::take(&mut self.notes);
-        let comes_round = (0..period).all(|_| self.test(visit.lp.guard, &mut moving) == Ok(true) && self.iterate(visit, &mut moving) == Ok(None));
+        let comes_round = (0..period).all(|_| {
+            self.test(visit.lp.guard, &mut moving) == Ok(true) && self.iterate(visit, &mut moving) == Ok(None)
+        });
         let stretch = self.stretch.take();
         (self.stretch, self.trace, self.recorder, self.seeking) = outer;
         (self.notes, self.machine.fuel) = (notes, self.machine.fuel + kept_fuel);
 
         let mut stretch = stretch.filter(|_| comes_round)?;
         let keeps_course = |(var, value): (Var, &Value)| match (lines.get(&var), state.get(var)) {
-            (None, before) => before == Some(value) || before.is_some_and(|before| stays(self.terms, &mut stretch, before, value)),
+            (None, before) => {
+                before == Some(value)
+                    || before.is_some_and(|before| stays(self.terms, &mut stretch, before, value))
+            }
             (Some(line), _) => {
                 let next = Line { start: &line.start + &line.slope, slope: line.slope.clone() };
                 stretch.line(self.terms, value.to_term(self.terms)) == Some(next)
@@ -100,7 +114,8 @@ impl<'a> Interpreter<'a> {
 fn stays(terms: &Terms, stretch: &mut Stretch, before: &Value, after: &Value) -> bool {
     match (before, after) {
         (Value::Bool(truth), Value::Open(formula)) => stretch.truth(terms, *formula) == Some(*truth),
-        (_, Value::Open(term)) => number(before).is_some_and(|start| stretch.line(terms, *term) == Some(Line { start, slope: 0.into() })),
+        (_, Value::Open(term)) => number(before)
+            .is_some_and(|start| stretch.line(terms, *term) == Some(Line { start, slope: 0.into() })),
         _ => false,
     }
 }

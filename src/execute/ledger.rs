@@ -35,10 +35,14 @@ impl Ledger {
     pub fn facts(&self, terms: &Terms) -> Vec<Term> {
         let initial = self.initial.iter().map(|(var, value)| (var.term(), value));
         let reads = self.reads.iter().flat_map(|(array, entries)| {
-            entries.iter().map(|(index, value)| (terms.apply(Op::Select, &[array.term(), index.to_term(terms)]), value))
+            entries
+                .iter()
+                .map(|(index, value)| (terms.apply(Op::Select, &[array.term(), index.to_term(terms)]), value))
         });
         let pins = initial.chain(reads).chain(self.applications(terms));
-        pins.map(|(term, value)| terms.eq(term, value.to_term(terms))).chain(self.conditions.iter().copied()).collect()
+        pins.map(|(term, value)| terms.eq(term, value.to_term(terms)))
+            .chain(self.conditions.iter().copied())
+            .collect()
     }
 
     /// The applications whose values only the model has.
@@ -69,7 +73,8 @@ impl Ledger {
         if self.gaps.is_empty() {
             return formula;
         }
-        Certainty { terms, gaps: &self.gaps, touched: FxHashMap::default(), done: FxHashMap::default() }.is(formula, true)
+        Certainty { terms, gaps: &self.gaps, touched: FxHashMap::default(), done: FxHashMap::default() }
+            .is(formula, true)
     }
 }
 
@@ -111,7 +116,9 @@ impl Certainty<'_> {
             terms.or([first, terms.and([self.is(test, false), self.is(otherwise.0, otherwise.1)])])
         };
         match (terms.kind(formula), terms.args(formula), terms.as_binding(formula)) {
-            (Kind::Op(Op::Ite, _), &[test, then, otherwise], _) => cases(test, (then, truth), (otherwise, truth)),
+            (Kind::Op(Op::Ite, _), &[test, then, otherwise], _) => {
+                cases(test, (then, truth), (otherwise, truth))
+            }
             (Kind::Op(Op::Eq, _), &[left, right], _) if terms.sort(left) == Sort::BOOL => {
                 cases(left, (right, truth), (right, !truth))
             }
@@ -122,7 +129,11 @@ impl Certainty<'_> {
             }
             (Kind::Bind(binder @ (Binder::Forall | Binder::Exists)), _, Some((vars, _, body))) => {
                 let body = self.is(body, truth);
-                if (*binder == Binder::Forall) == truth { terms.forall(&vars, body) } else { terms.exists(&vars, body) }
+                if (*binder == Binder::Forall) == truth {
+                    terms.forall(&vars, body)
+                } else {
+                    terms.exists(&vars, body)
+                }
             }
             _ => Term::FALSE,
         }

@@ -56,7 +56,13 @@ impl Line {
 impl Stretch {
     pub fn new(terms: &Terms) -> Stretch {
         let (lines, truths) = Default::default();
-        Stretch { round: terms.var("round", Sort::INT, VarKind::Fresh), end: None, has_calls: false, lines, truths }
+        Stretch {
+            round: terms.var("round", Sort::INT, VarKind::Fresh),
+            end: None,
+            has_calls: false,
+            lines,
+            truths,
+        }
     }
 
     /// Ends the stretch where `line`, which does not start negative, becomes so.
@@ -73,8 +79,13 @@ impl Stretch {
         let sign = difference.start.cmp(&BigInt::zero());
         let truth = orders(op, sign);
         let keeps = |sign| orders(op, sign) == truth;
-        let (below, zero, above) = (keeps(std::cmp::Ordering::Less), keeps(std::cmp::Ordering::Equal), keeps(std::cmp::Ordering::Greater));
-        let steps_over_zero = !difference.slope.is_zero() && !(&difference.start % &difference.slope).is_zero();
+        let (below, zero, above) = (
+            keeps(std::cmp::Ordering::Less),
+            keeps(std::cmp::Ordering::Equal),
+            keeps(std::cmp::Ordering::Greater),
+        );
+        let steps_over_zero =
+            !difference.slope.is_zero() && !(&difference.start % &difference.slope).is_zero();
         match (below, zero, above) {
             (true, false, true) if steps_over_zero => {}
             (_, false, _) => self.keep_natural(&if sign.is_gt() { difference } else { &falling }.minus(&one)),
@@ -94,7 +105,8 @@ impl Stretch {
     fn divide(&mut self, line: &Line, divisor: &BigInt) -> (Line, Line) {
         let half: BigInt = divisor / 2u8;
         let slope = (&line.slope + &half).rem_euclid(divisor) - half;
-        let quotient = Line { start: line.start.div_euclid(divisor), slope: (&line.slope - &slope) / divisor };
+        let quotient =
+            Line { start: line.start.div_euclid(divisor), slope: (&line.slope - &slope) / divisor };
         let remainder = Line { start: line.start.rem_euclid(divisor), slope };
         self.keep_natural(&remainder);
         self.keep_natural(&Line::level(divisor - 1u8).minus(&remainder));
@@ -124,13 +136,19 @@ impl Stretch {
             (Op::Not, &[inner]) => self.truth(terms, inner).map(|truth| !truth),
             (Op::And | Op::Or, _) => {
                 let neutral = Some(op == Op::And);
-                parts.iter().map(|&part| self.truth(terms, part)).find(|&truth| truth != neutral).unwrap_or(neutral)
+                parts
+                    .iter()
+                    .map(|&part| self.truth(terms, part))
+                    .find(|&truth| truth != neutral)
+                    .unwrap_or(neutral)
             }
             (Op::Ite, &[test, then, otherwise]) => {
                 let branch = if self.truth(terms, test)? { then } else { otherwise };
                 self.truth(terms, branch)
             }
-            (Op::Eq, &[left, right]) if terms.sort(left) == Sort::BOOL => Some(self.truth(terms, left)? == self.truth(terms, right)?),
+            (Op::Eq, &[left, right]) if terms.sort(left) == Sort::BOOL => {
+                Some(self.truth(terms, left)? == self.truth(terms, right)?)
+            }
             _ => {
                 let is_of_integers = matches!(op, Op::Eq | Op::Le | Op::Lt | Op::Ge | Op::Gt);
                 let (op, is_signed) = if is_of_integers { (op, false) } else { comparison(op)? };
@@ -180,14 +198,17 @@ impl Stretch {
             Op::Sub | Op::BvSub => Some(rest.iter().fold(first.clone(), |sum, line| sum.minus(line))),
             Op::Mul | Op::BvMul => rest.iter().try_fold(first.clone(), |product, line| product.product(line)),
             Op::Neg | Op::BvNeg => Some(first.times(&-BigInt::one())),
-            Op::Abs => Some(if self.compare(Op::Ge, first) { first.clone() } else { first.times(&-BigInt::one()) }),
+            Op::Abs => {
+                Some(if self.compare(Op::Ge, first) { first.clone() } else { first.times(&-BigInt::one()) })
+            }
             Op::IntToBv | Op::BvToNat | Op::ZeroExtend => Some(first.clone()),
             Op::SignExtend => Some(self.signed(first, width_of(terms, parts[0])?)),
             Op::Div | Op::BvUdiv => Some(self.divide(first, divisor?).0),
             Op::Mod | Op::BvUrem => Some(self.divide(first, divisor?).1),
             Op::Extract => Some(self.divide(first, &(BigInt::one() << lowest_bit)).0),
             Op::BvAnd => {
-                let modulus = Some(level? + 1u8).filter(|modulus: &BigInt| modulus.magnitude().count_ones() == 1)?;
+                let modulus =
+                    Some(level? + 1u8).filter(|modulus: &BigInt| modulus.magnitude().count_ones() == 1)?;
                 Some(self.divide(first, &modulus).1)
             }
             _ => None,

@@ -40,10 +40,20 @@ impl<'a> Interpreter<'a> {
         self.note(lp.span, StepKind::LeaveLoop(visit.iterations), [], state);
         if let Some(starts) = &visit.starts {
             if exit.is_none() {
-                self.demand_written(CheckKind::LoopPostconditionExit, &lp.contract.post, None, &mut state.since(state))?;
+                self.demand_written(
+                    CheckKind::LoopPostconditionExit,
+                    &lp.contract.post,
+                    None,
+                    &mut state.since(state),
+                )?;
             }
             for start in starts.iter().rev() {
-                self.demand_written(CheckKind::LoopPostconditionStep, &lp.contract.post, None, &mut state.since(start))?;
+                self.demand_written(
+                    CheckKind::LoopPostconditionStep,
+                    &lp.contract.post,
+                    None,
+                    &mut state.since(start),
+                )?;
             }
         }
         Ok(exit.filter(|&label| label != lp.id))
@@ -69,7 +79,13 @@ impl<'a> Interpreter<'a> {
         loop {
             let goes_on = self.test(visit.lp.guard, state)?;
             if let Some((recorder, record)) = self.recorder.as_mut().zip(visit.record) {
-                recorder.head(visit.lp.id, record, visit.iterations, !goes_on || pace.has_just_leapt(), state);
+                recorder.head(
+                    visit.lp.id,
+                    record,
+                    visit.iterations,
+                    !goes_on || pace.has_just_leapt(),
+                    state,
+                );
             }
             if !goes_on {
                 return Ok(None);
@@ -106,8 +122,13 @@ impl<'a> Interpreter<'a> {
         }
         self.demand_written(CheckKind::LoopPreconditionStep, &lp.contract.pre, None, state)?;
         if let Some((check, before)) = ending.zip(before) {
-            let (goes_on, after) = (self.machine.value(lp.guard, state)?, self.machine.values(&measure.terms, state)?);
-            let due = Junction::of(self.terms, false, [self.machine.not(&goes_on), self.machine.falls(&before, &after)?]);
+            let (goes_on, after) =
+                (self.machine.value(lp.guard, state)?, self.machine.values(&measure.terms, state)?);
+            let due = Junction::of(
+                self.terms,
+                false,
+                [self.machine.not(&goes_on), self.machine.falls(&before, &after)?],
+            );
             self.demand_value(check, &due, state)?;
         }
         Ok(None)
@@ -129,12 +150,23 @@ impl Machine<'_> {
     fn compare_measures(&mut self, before: &Value, after: &Value) -> Outcome<(Value, Value)> {
         let below = match (before, after) {
             (Value::Int(before), Value::Int(after)) => 0 <= *before && after < before,
-            (Value::Bits(before), Value::Bits(after)) => before.width == after.width && after.value < before.value,
-            (Value::Data(whole), Value::Data(_)) if before.is_key() && after.is_key() => whole.fields.contains(after),
+            (Value::Bits(before), Value::Bits(after)) => {
+                before.width == after.width && after.value < before.value
+            }
+            (Value::Data(whole), Value::Data(_)) if before.is_key() && after.is_key() => {
+                whole.fields.contains(after)
+            }
             _ => {
                 let (terms, before, after) = (self.terms, self.term_of(before)?, self.term_of(after)?);
-                let stays = if terms.sort(before) == terms.sort(after) { terms.eq(before, after) } else { Term::FALSE };
-                return Ok((Value::open(terms, vc::falls(terms, &[before], &[after])), Value::open(terms, stays)));
+                let stays = if terms.sort(before) == terms.sort(after) {
+                    terms.eq(before, after)
+                } else {
+                    Term::FALSE
+                };
+                return Ok((
+                    Value::open(terms, vc::falls(terms, &[before], &[after])),
+                    Value::open(terms, stays),
+                ));
             }
         };
         Ok((Value::Bool(below), Value::Bool(before == after)))

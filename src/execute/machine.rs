@@ -16,6 +16,7 @@ use crate::syntax::{Span, deep};
 
 /// Repeated squaring would soon take all the time there is.
 const LONGEST_NUMBER_BITS: u64 = 1 << 15;
+const READING_FUEL: u64 = 10_000_000;
 const LARGEST_DATA: u32 = 100_000;
 /// The clock is read once for so much fuel.
 const FUEL_PER_GLANCE: u64 = 1 << 13;
@@ -170,7 +171,9 @@ impl<'a> Machine<'a> {
     fn operation(&mut self, term: Term, op: Op, indices: Indices, state: &mut State) -> Outcome {
         let values: Values = match (op, self.terms.args(term)) {
             (Op::And | Op::Or | Op::Implies, parts) => return self.junction(op, parts, state),
-            (Op::Ite, &[test, then, otherwise]) => return self.conditional(term, [test, then, otherwise], state),
+            (Op::Ite, &[test, then, otherwise]) => {
+                return self.conditional(term, [test, then, otherwise], state);
+            }
             (Op::Not, &[inner]) => return self.value(inner, state).map(|value| self.not(&value)),
             (_, &[left, right]) => {
                 let pair = [self.value(left, state)?, self.value(right, state)?];
@@ -186,7 +189,9 @@ impl<'a> Machine<'a> {
         let found = match op {
             Op::Eq | Op::Distinct => return self.equation(op, &values),
             Op::Select | Op::Store | Op::ConstArray => self.access(term, op, &values)?,
-            Op::Xor => values.iter().try_fold(false, |odd, value| Some(odd ^ value.as_bool()?)).map(Value::Bool),
+            Op::Xor => {
+                values.iter().try_fold(false, |odd, value| Some(odd ^ value.as_bool()?)).map(Value::Bool)
+            }
             _ => bits::apply(op, indices, &values).or_else(|| numbers::apply(op, &values)),
         };
         match found {
@@ -214,7 +219,8 @@ impl<'a> Machine<'a> {
     fn junction(&mut self, op: Op, parts: &[Term], state: &mut State) -> Outcome {
         let mut joined = Junction::new(op == Op::And);
         for (position, &part) in parts.iter().enumerate() {
-            let value = if joined.open.is_empty() { self.value(part, state)? } else { self.unsure(part, state)? };
+            let value =
+                if joined.open.is_empty() { self.value(part, state)? } else { self.unsure(part, state)? };
             let is_premise = op == Op::Implies && position + 1 < parts.len();
             if joined.add(self.terms, if is_premise { self.not(&value) } else { value }) {
                 break;
@@ -258,6 +264,16 @@ impl<'a> Machine<'a> {
     pub fn term_of(&mut self, value: &Value) -> Outcome<Term> {
         self.spend(16 * u64::from(value.size()))?;
         Ok(value.to_term(self.terms))
+    }
+}
+
+impl Value {
+    /// The value that a solver has written as `term`.
+    pub fn of_term(terms: &Terms, term: Term) -> Value {
+        let (programs, plan, equations, deadline) =
+            (Programs::default(), Plan::default(), Equations::default(), Deadline::never());
+        let mut machine = Machine::new((terms, &programs), &plan, &equations, &deadline, READING_FUEL);
+        machine.value(term, &mut State::default()).unwrap_or(Value::Open(term))
     }
 }
 

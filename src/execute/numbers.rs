@@ -13,11 +13,14 @@ pub(super) fn apply(op: Op, arguments: &[Value]) -> Option<Value> {
     match (op, arguments) {
         (Op::Le | Op::Lt | Op::Ge | Op::Gt, _) => {
             let mut pairs = arguments.windows(2);
-            let holds = pairs.try_fold(true, |all, pair| Some(all & orders(op, compare(&pair[0], &pair[1])?)));
+            let holds =
+                pairs.try_fold(true, |all, pair| Some(all & orders(op, compare(&pair[0], &pair[1])?)));
             holds.map(Value::Bool)
         }
         (_, [only]) => unary(op, only),
-        (_, [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |left, right| binary(op, &left, right)),
+        (_, [first, rest @ ..]) => {
+            rest.iter().try_fold(first.clone(), |left, right| binary(op, &left, right))
+        }
         (_, []) => None,
     }
 }

@@ -81,7 +81,14 @@ impl Draws {
     }
 
     /// The next choice for `var` at `span`: `given`, or else the plan's.
-    pub fn choice(&mut self, terms: &Terms, plan: &Plan, span: Span, var: Var, given: Option<Value>) -> Value {
+    pub fn choice(
+        &mut self,
+        terms: &Terms,
+        plan: &Plan,
+        span: Span,
+        var: Var,
+        given: Option<Value>,
+    ) -> Value {
         let earlier = self.places.get(&(span, var));
         let count = earlier.map_or(0, |place| place.0);
         let slot = Slot::Choice(span, var, count);

@@ -71,7 +71,13 @@ impl Machine<'_> {
     }
 
     /// The values of the first of `vars` that can matter, if they are few.
-    pub fn domain(&mut self, binder: Binder, vars: &[Var], body: Term, state: &mut State) -> Outcome<Option<Domain>> {
+    pub fn domain(
+        &mut self,
+        binder: Binder,
+        vars: &[Var],
+        body: Term,
+        state: &mut State,
+    ) -> Outcome<Option<Domain>> {
         let (terms, sort) = (self.terms, self.terms.var_sort(vars[0]));
         Ok(match (terms.sort_kind(sort), terms.datatype_of(sort)) {
             _ if binder == Binder::Lambda => None,
@@ -80,15 +86,26 @@ impl Machine<'_> {
                 Some(Box::new((0..1 << width).map(move |number: u32| Value::bits(number, width))))
             }
             (SortKind::Int, _) => self.interval(binder, vars, body, state)?,
-            (_, Some(datatype)) if datatype.constructors.iter().all(|constructor| constructor.fields.is_empty()) => {
-                let all = datatype.constructors.iter().map(|constructor| Value::data(sort, constructor.make, Vec::new()));
+            (_, Some(datatype))
+                if datatype.constructors.iter().all(|constructor| constructor.fields.is_empty()) =>
+            {
+                let all = datatype
+                    .constructors
+                    .iter()
+                    .map(|constructor| Value::data(sort, constructor.make, Vec::new()));
                 Some(Box::new(all.collect::<Vec<_>>().into_iter()))
             }
             _ => None,
         })
     }
 
-    fn interval(&mut self, binder: Binder, vars: &[Var], body: Term, state: &mut State) -> Outcome<Option<Domain>> {
+    fn interval(
+        &mut self,
+        binder: Binder,
+        vars: &[Var],
+        body: Term,
+        state: &mut State,
+    ) -> Outcome<Option<Domain>> {
         let find = || Arc::new(Order::of(self.terms, binder, vars, body).bounds(vars[0]));
         let bounds = self.ranges.0.entry((vars[0], body, binder)).or_insert_with(find).clone();
         if bounds.lower.is_empty() || bounds.upper.is_empty() {
@@ -96,7 +113,8 @@ impl Machine<'_> {
         }
         let lowest = self.values(&bounds.lower, state)?.iter().filter_map(Value::as_i64).max();
         let highest = self.values(&bounds.upper, state)?.iter().filter_map(Value::as_i64).min();
-        let range = lowest.zip(highest).filter(|(lowest, highest)| highest.saturating_sub(*lowest) <= WIDEST_RANGE);
+        let range =
+            lowest.zip(highest).filter(|(lowest, highest)| highest.saturating_sub(*lowest) <= WIDEST_RANGE);
         Ok(range.map(|(lowest, highest)| Box::new((lowest..=highest).map(Value::Int)) as Domain))
     }
 }
@@ -128,11 +146,14 @@ impl<'a> Order<'a> {
             }
             (Kind::Op(Op::Not, _), _, [inner]) => self.learn(*inner, !truth),
             (Kind::Annotated(_), _, [inner, ..]) => self.learn(*inner, truth),
-            (Kind::Bind(Binder::Exists), true, [vars @ .., body]) | (Kind::Bind(Binder::Forall), false, [vars @ .., body]) => {
+            (Kind::Bind(Binder::Exists), true, [vars @ .., body])
+            | (Kind::Bind(Binder::Forall), false, [vars @ .., body]) => {
                 self.unknown.extend(vars.iter().filter_map(|&var| terms.as_var(var)));
                 self.learn(*body, truth);
             }
-            (Kind::Op(op, _), _, [first, ..]) if terms.sort(*first) == Sort::INT && (truth || parts.len() == 2) => {
+            (Kind::Op(op, _), _, [first, ..])
+                if terms.sort(*first) == Sort::INT && (truth || parts.len() == 2) =>
+            {
                 parts.windows(2).for_each(|pair| self.compare(*op, truth, pair[0], pair[1]));
             }
             _ => {}
@@ -160,7 +181,9 @@ impl<'a> Order<'a> {
         let (mut reached, mut visited) = (indexmap::IndexSet::from([var.term()]), 0);
         while let Some(&from) = reached.get_index(visited) {
             if !is_known(from) {
-                reached.extend(self.at_most.iter().copied().map(direct).filter(|pair| pair.0 == from).map(|pair| pair.1));
+                reached.extend(
+                    self.at_most.iter().copied().map(direct).filter(|pair| pair.0 == from).map(|pair| pair.1),
+                );
             }
             visited += 1;
         }

@@ -5,15 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::Value;
 use super::array::{Array, Fill};
-use super::machine::Machine;
 use super::plan::{Plan, Rest, Slot};
 use super::setting::Setting;
 use crate::logic::{Fun, FunKind, Kind, Op, Sort, SortKind, Term, Terms, Var, VarKind};
 use crate::solver::{Answer, Deadline, Mode, Reason, Session};
 use crate::syntax::Span;
 use crate::vc::{Conditions, EventKind};
-
-const READING_FUEL: u64 = 10_000_000;
 
 /// A solver that has been told the axioms and a formula about an unrolling.
 pub(super) struct Query<'a> {
@@ -50,7 +47,8 @@ impl<'a> Query<'a> {
         let is_hard = |term| matches!(terms.kind(term), Kind::Bind(_) | Kind::Fun(_));
         if terms.subterms(guards()).any(is_hard) {
             let name = |guard| (guard, terms.var("reached", Sort::BOOL, VarKind::Fresh).term());
-            let names: indexmap::IndexMap<Term, Term> = guards().collect::<IndexSet<Term>>().into_iter().map(name).collect();
+            let names: indexmap::IndexMap<Term, Term> =
+                guards().collect::<IndexSet<Term>>().into_iter().map(name).collect();
             parts.extend(names.iter().map(|(&guard, &name)| terms.eq(name, guard)));
             picks.iter_mut().for_each(|pick| pick.is_made = names[&pick.is_made]);
         }
@@ -59,7 +57,9 @@ impl<'a> Query<'a> {
         for term in terms.subterms_with_definitions([whole]) {
             match terms.kind(term) {
                 Kind::Var(_, VarKind::Constant | VarKind::State) => constants.extend(terms.as_var(term)),
-                Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => _ = functions.insert(*fun),
+                Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => {
+                    _ = functions.insert(*fun)
+                }
                 _ => {}
             }
         }
@@ -78,7 +78,11 @@ impl<'a> Query<'a> {
     /// That none of those is further from 0 than `bound`.
     pub fn within(&self, bound: i64) -> Term {
         let terms = self.setting.problem.terms;
-        terms.and(self.integers().into_iter().map(|term| terms.apply(Op::Le, &[terms.int(-bound), term, terms.int(bound)])))
+        terms.and(
+            self.integers()
+                .into_iter()
+                .map(|term| terms.apply(Op::Le, &[terms.int(-bound), term, terms.int(bound)])),
+        )
     }
 
     /// A solver that fails counts as one that takes too long: the proof of the goal reports it.
@@ -102,42 +106,45 @@ impl<'a> Query<'a> {
     }
 
     fn plan(&mut self, deadline: &Deadline) -> Option<Plan> {
-        let (terms, programs) = (self.setting.problem.terms, self.setting.problem.programs);
-        let asked = self.constants.iter().map(|var| var.term()).chain(self.picks.iter().flat_map(|pick| [pick.is_made, pick.value]));
+        let terms = self.setting.problem.terms;
+        let asked = self
+            .constants
+            .iter()
+            .map(|var| var.term())
+            .chain(self.picks.iter().flat_map(|pick| [pick.is_made, pick.value]));
         let asked: Vec<Term> = asked.collect();
         let found = self.session.values(&asked, deadline).ok()?;
         if found.iter().all(Option::is_none) && !found.is_empty() && deadline.expired() {
             return None;
         }
         let (initial, chosen) = found.split_at(self.constants.len());
-        let blank = Plan::default();
-        let mut reader = Machine::new((terms, programs), &blank, &self.setting.equations, deadline, READING_FUEL);
         let mut plan = Plan::with_rest(Rest::Plain);
         for (&var, &value) in self.constants.iter().zip(initial) {
-            plan.values.insert(Slot::Initial(var), reader.input(value).unwrap_or(Value::Open(var.term())));
+            plan.values.insert(Slot::Initial(var), input(terms, var.term(), value));
         }
         let mut counts = FxHashMap::default();
-        for (pick, pair) in self.picks.iter().zip(chosen.chunks(2)).filter(|(_, pair)| pair[0] != Some(Term::FALSE)) {
+        for (pick, pair) in
+            self.picks.iter().zip(chosen.chunks(2)).filter(|(_, pair)| pair[0] != Some(Term::FALSE))
+        {
             let count: &mut usize = counts.entry((pick.span, pick.var)).or_default();
-            plan.values.insert(Slot::Choice(pick.span, pick.var, *count), reader.input(pair[1]).unwrap_or(Value::Open(pick.value)));
+            plan.values.insert(Slot::Choice(pick.span, pick.var, *count), input(terms, pick.value, pair[1]));
             *count += 1;
         }
         if !self.functions.is_empty() {
             let tables = self.session.definitions(&self.functions, deadline).ok()?;
-            plan.functions = self.functions.iter().zip(tables).filter_map(|(&fun, table)| Some((fun, table?))).collect();
+            plan.functions =
+                self.functions.iter().zip(tables).filter_map(|(&fun, table)| Some((fun, table?))).collect();
         }
         Some(plan)
     }
 }
 
-impl Machine<'_> {
-    /// A value of a model. Of an array, a run takes only the entries that it reads.
-    fn input(&mut self, value: Option<Term>) -> Option<Value> {
-        let (sort, value) = (self.terms.sort(value?), self.attempt(value?, READING_FUEL)?);
-        Some(match self.terms.sort_kind(sort) {
-            SortKind::Array(..) => Array::input(self.terms, sort, Fill::Like(value)).into(),
-            _ => value,
-        })
+/// The value that a model has for `unknown`. Of an array, a run takes only the entries that it reads.
+fn input(terms: &Terms, unknown: Term, value: Option<Term>) -> Value {
+    let (sort, Some(value)) = (terms.sort(unknown), value) else { return Value::Open(unknown) };
+    match terms.sort_kind(sort) {
+        SortKind::Array(..) => Array::input(terms, sort, Fill::Like(Value::of_term(terms, value))).into(),
+        _ => Value::of_term(terms, value),
     }
 }
 
@@ -145,7 +152,12 @@ fn picks(terms: &Terms, conditions: &Conditions) -> Vec<Pick> {
     let mut picks = Vec::new();
     for event in &conditions.journal {
         let EventKind::Chose(vars) = &event.kind else { continue };
-        let pick = |&var| Pick { span: event.span, var, is_made: event.flow.guard, value: event.flow.state.get(terms, var) };
+        let pick = |&var| Pick {
+            span: event.span,
+            var,
+            is_made: event.flow.guard,
+            value: event.flow.state.get(terms, var),
+        };
         picks.extend(vars.iter().map(pick));
     }
     picks

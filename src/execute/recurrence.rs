@@ -22,7 +22,10 @@ const MOST_RELATED: usize = 6;
 
 /// The cycle in which a recurrent set is looked for.
 pub(super) enum Seeking {
-    Any { cycle: Cycle, attempts: usize },
+    Any {
+        cycle: Cycle,
+        attempts: usize,
+    },
     /// This set, from where the guide's steps end.
     Given(Cycle, Term),
 }
@@ -36,7 +39,10 @@ pub(super) struct Endless {
 
 pub(super) enum Evidence {
     /// The states of one period, as far as the cycle writes them; empty if they are too many.
-    Repeats { period: u64, states: Vec<Vec<(Var, Value)>> },
+    Repeats {
+        period: u64,
+        states: Vec<Vec<(Var, Value)>>,
+    },
     Within(Term),
 }
 
@@ -110,7 +116,13 @@ impl<'a> Interpreter<'a> {
             self.seek(&self.round_of_loop(visit, check), watch.seen, watch.states.first(), state)?;
         }
         if watch.age >= watch.patience {
-            *watch = Watch { states: vec![state.clone()], age: 0, patience: 2 * watch.age + 1, stem: self.choice_count(), seen: watch.seen };
+            *watch = Watch {
+                states: vec![state.clone()],
+                age: 0,
+                patience: 2 * watch.age + 1,
+                stem: self.choice_count(),
+                seen: watch.seen,
+            };
         } else if self.trace.is_some() && watch.states.len() < MOST_LISTED_STATES {
             watch.states.push(state.clone());
         }
@@ -130,10 +142,14 @@ impl<'a> Interpreter<'a> {
         let mut same = recent.iter().filter(|call| call.frame.procedure == id);
         let Some(first) = same.next() else { return self.seek(&round, 0, None, state) };
         let (entry, stem) = (first.entry.clone(), first.choices);
-        let is_as_then = |then: &State| then.shared == state.shared && procedure.inputs.iter().all(|&input| then.get(input) == state.get(input));
+        let is_as_then = |then: &State| {
+            then.shared == state.shared
+                && procedure.inputs.iter().all(|&input| then.get(input) == state.get(input))
+        };
         if entry.get().is_some_and(is_as_then) {
             let entries: Vec<_> = [first].into_iter().chain(same).map(|call| call.entry.clone()).collect();
-            let states: Vec<&State> = entries.iter().filter_map(|entry| entry.get()).take(MOST_LISTED_STATES).collect();
+            let states: Vec<&State> =
+                entries.iter().filter_map(|entry| entry.get()).take(MOST_LISTED_STATES).collect();
             self.repeats(&round, &states, entries.len() as u64, stem, state)?;
         }
         self.seek(&round, depth as u64, entry.get(), state)
@@ -148,7 +164,14 @@ impl<'a> Interpreter<'a> {
         Err(Stop::Endless)
     }
 
-    fn repeats(&mut self, round: &Round<'a>, states: &[&State], period: u64, stem: usize, state: &State) -> Outcome<()> {
+    fn repeats(
+        &mut self,
+        round: &Round<'a>,
+        states: &[&State],
+        period: u64,
+        stem: usize,
+        state: &State,
+    ) -> Outcome<()> {
         if matches!(self.seeking, Some(Seeking::Given(..))) {
             return Ok(());
         }
@@ -156,7 +179,9 @@ impl<'a> Interpreter<'a> {
         if stem < self.choice_count() {
             self.try_sets(round, &[Runs::Of(Modality::Box)], state, state)?;
         }
-        let mut values = |state: &&State| round.written.iter().map(|&var| (var, self.machine.variable(var, state))).collect();
+        let mut values = |state: &&State| {
+            round.written.iter().map(|&var| (var, self.machine.variable(var, state))).collect()
+        };
         let states = states.iter().filter(|_| states.len() as u64 == period).map(&mut values).collect();
         self.end_in(round, stem, Evidence::Repeats { period, states }, state)
     }
@@ -171,8 +196,12 @@ impl<'a> Interpreter<'a> {
 
     fn seek(&mut self, round: &Round<'a>, count: u64, earlier: Option<&State>, state: &State) -> Outcome<()> {
         match (&mut self.seeking, earlier) {
-            (&mut Some(Seeking::Given(cycle, set)), _) if cycle == round.cycle => self.confirm_set(round, set, state),
-            (Some(Seeking::Any { cycle, attempts }), Some(earlier)) if *cycle == round.cycle && *attempts > 0 => {
+            (&mut Some(Seeking::Given(cycle, set)), _) if cycle == round.cycle => {
+                self.confirm_set(round, set, state)
+            }
+            (Some(Seeking::Any { cycle, attempts }), Some(earlier))
+                if *cycle == round.cycle && *attempts > 0 =>
+            {
                 if ![2, 4, 12, 200, 5000].contains(&count) {
                     return Ok(());
                 }
@@ -193,7 +222,10 @@ impl<'a> Interpreter<'a> {
         }
         let mut any = self.any_state(round, state);
         let before = self.machine.value(set, &mut any)?.to_term(self.terms);
-        let (enters, after) = (self.machine.value(round.guard, &mut any)?, self.after(round, Runs::Of(Modality::Dia), set, &any)?);
+        let (enters, after) = (
+            self.machine.value(round.guard, &mut any)?,
+            self.after(round, Runs::Of(Modality::Dia), set, &any)?,
+        );
         let due = self.terms.and([enters.to_term(self.terms), after]);
         match self.entails(&[before], due) {
             Some(true) => self.end_in(round, self.choice_count(), Evidence::Within(set), state),
@@ -221,7 +253,13 @@ impl<'a> Interpreter<'a> {
     }
 
     /// A few of `formulas` that together imply the guard, and hold again after a round that can be made.
-    fn closed_subset(&mut self, round: &Round<'a>, runs: Runs, formulas: &[Term], state: &State) -> Outcome<Option<Term>> {
+    fn closed_subset(
+        &mut self,
+        round: &Round<'a>,
+        runs: Runs,
+        formulas: &[Term],
+        state: &State,
+    ) -> Outcome<Option<Term>> {
         let (terms, mut any) = (self.terms, self.any_state(round, state));
         let mut kept = Vec::new();
         for &formula in formulas {
@@ -264,7 +302,9 @@ impl<'a> Interpreter<'a> {
     fn after(&mut self, round: &Round<'a>, runs: Runs, formula: Term, state: &State) -> Outcome<Term> {
         let (aim, first) = match round.cycle {
             Cycle::Loop(_) => (Aim::Again(formula), state.since(state)),
-            Cycle::Recursion(id) => (Aim::Call(id, formula), State { saved: Default::default(), ..state.clone() }.for_operator()),
+            Cycle::Recursion(id) => {
+                (Aim::Call(id, formula), State { saved: Default::default(), ..state.clone() }.for_operator())
+            }
         };
         Ok(self.machine.reaches(runs, round.body, aim, first)?.to_term(self.terms))
     }
@@ -280,12 +320,16 @@ impl<'a> Interpreter<'a> {
 fn guesses(terms: &Terms, vars: &[Var], earlier: &State, now: &State) -> Vec<Term> {
     let both = |&var: &Var| Some((var.term(), earlier.get(var)?.to_bigint()?, now.get(var)?.to_bigint()?));
     let numbers: Vec<(Term, BigInt, BigInt)> = vars.iter().filter_map(both).take(MOST_RELATED).collect();
-    let bounds = |term, value: &BigInt| [Op::Ge, Op::Le].map(|op| terms.apply(op, &[term, terms.int(value.clone())]));
+    let bounds =
+        |term, value: &BigInt| [Op::Ge, Op::Le].map(|op| terms.apply(op, &[term, terms.int(value.clone())]));
     let mut guesses = Vec::new();
     for &var in vars {
         match earlier.get(var) {
-            Some(value @ Value::Real(_)) => guesses.extend([Op::Ge, Op::Le].map(|op| terms.apply(op, &[var.term(), value.to_term(terms)]))),
-            Some(value @ (Value::Bool(_) | Value::Int(_) | Value::Bits(_))) => guesses.push(terms.eq(var.term(), value.to_term(terms))),
+            Some(value @ Value::Real(_)) => guesses
+                .extend([Op::Ge, Op::Le].map(|op| terms.apply(op, &[var.term(), value.to_term(terms)]))),
+            Some(value @ (Value::Bool(_) | Value::Int(_) | Value::Bits(_))) => {
+                guesses.push(terms.eq(var.term(), value.to_term(terms)))
+            }
             _ => {}
         }
         if let Some(Value::Bits(bits)) = earlier.get(var) {
@@ -297,8 +341,13 @@ fn guesses(terms: &Terms, vars: &[Var], earlier: &State, now: &State) -> Vec<Ter
         guesses.extend([then.signum(), then.clone()].iter().flat_map(|value| bounds(*term, value)));
     }
     for (term, then, now) in &numbers {
-        for modulus in [BigInt::from(2), (now - then).abs()].into_iter().filter(|modulus| *modulus > BigInt::from(1)) {
-            guesses.push(terms.eq(terms.apply(Op::Mod, &[*term, terms.int(modulus.clone())]), terms.int(then.rem_euclid(&modulus))));
+        for modulus in
+            [BigInt::from(2), (now - then).abs()].into_iter().filter(|modulus| *modulus > BigInt::from(1))
+        {
+            guesses.push(terms.eq(
+                terms.apply(Op::Mod, &[*term, terms.int(modulus.clone())]),
+                terms.int(then.rem_euclid(&modulus)),
+            ));
         }
     }
     for (position, (one, one_then, _)) in numbers.iter().enumerate() {

@@ -20,12 +20,21 @@ impl Machine<'_> {
         self.turn_to(true, formula, state, &mut dice.at((self.plan.values.len(), self.fuel)), dice.size)
     }
 
-    fn turn_to(&mut self, truth: bool, formula: Term, state: &mut State, rng: &mut Rng, size: i64) -> Option<(Slot, Value)> {
+    fn turn_to(
+        &mut self,
+        truth: bool,
+        formula: Term,
+        state: &mut State,
+        rng: &mut Rng,
+        size: i64,
+    ) -> Option<(Slot, Value)> {
         let (terms, parts) = (self.terms, self.terms.args(formula));
         deep(|| match (terms.kind(formula), parts) {
             (Kind::Var(..), _) => Some((self.slot_of(formula, state)?, Value::Bool(truth))),
             (Kind::Op(Op::Not, _), &[inner]) => self.turn_to(!truth, inner, state, rng, size),
-            (Kind::Op(Op::Implies, _), &[.., inner]) | (Kind::Annotated(_), &[inner, ..]) => self.turn_to(truth, inner, state, rng, size),
+            (Kind::Op(Op::Implies, _), &[.., inner]) | (Kind::Annotated(_), &[inner, ..]) => {
+                self.turn_to(truth, inner, state, rng, size)
+            }
             (Kind::Op(Op::And | Op::Or, _), _) => {
                 let wrong = parts.iter().filter(|&&part| self.value(part, state) == Ok(Value::Bool(!truth)));
                 let part = *rng.choice(wrong.collect::<Vec<_>>())?;
@@ -41,12 +50,24 @@ impl Machine<'_> {
 
     /// Changes one side so that `op` holds of the two, unless it does. A side that was changed before stays
     /// if the other can move.
-    fn relate(&mut self, op: Op, sides: [Term; 2], state: &mut State, rng: &mut Rng, size: i64) -> Option<(Slot, Value)> {
+    fn relate(
+        &mut self,
+        op: Op,
+        sides: [Term; 2],
+        state: &mut State,
+        rng: &mut Rng,
+        size: i64,
+    ) -> Option<(Slot, Value)> {
         let values = self.values(&sides, state).ok()?;
-        let holds = if matches!(op, Op::Eq | Op::Distinct) { self.equation(op, &values).ok() } else { numbers::apply(op, &values) };
+        let holds = if matches!(op, Op::Eq | Op::Distinct) {
+            self.equation(op, &values).ok()
+        } else {
+            numbers::apply(op, &values)
+        };
         holds.filter(|holds| *holds == Value::Bool(false))?;
         let first = rng.usize(..2);
-        let movable = [first, 1 - first].into_iter().filter_map(|side| Some((side, self.slot_of(sides[side], state)?)));
+        let movable =
+            [first, 1 - first].into_iter().filter_map(|side| Some((side, self.slot_of(sides[side], state)?)));
         let (side, slot) = movable.min_by_key(|(_, slot)| self.plan.values.contains_key(slot))?;
         let distance = match op {
             Op::Eq => return Some((slot, values[1 - side].clone())),
@@ -54,7 +75,13 @@ impl Machine<'_> {
             _ => 1 + rng.i64(0..=size),
         };
         let goes_down = matches!(op, Op::Le | Op::Lt) == (side == 0);
-        Some((slot, numbers::apply(if goes_down { Op::Sub } else { Op::Add }, &[values[1 - side].clone(), Value::Int(distance)])?))
+        Some((
+            slot,
+            numbers::apply(
+                if goes_down { Op::Sub } else { Op::Add },
+                &[values[1 - side].clone(), Value::Int(distance)],
+            )?,
+        ))
     }
 
     /// The draw that a variable still has the value of.
@@ -68,5 +95,9 @@ impl Machine<'_> {
 
 fn opposite(op: Op) -> Option<Op> {
     let pairs = [(Op::Eq, Op::Distinct), (Op::Le, Op::Gt), (Op::Lt, Op::Ge)];
-    pairs.into_iter().flat_map(|(one, other)| [(one, other), (other, one)]).find(|pair| pair.0 == op).map(|pair| pair.1)
+    pairs
+        .into_iter()
+        .flat_map(|(one, other)| [(one, other), (other, one)])
+        .find(|pair| pair.0 == op)
+        .map(|pair| pair.1)
 }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::interpreter::Interpreter;
-use super::machine::{Machine, Stop};
+use super::machine::Stop;
 use super::plan::{Plan, Slot};
 use super::recurrence::Seeking;
 use super::setting::{Problem, Setting, Target};
@@ -51,22 +51,25 @@ pub fn replay(problem: &Problem, given: &Given, guide: &mut impl Guide, deadline
         setting.equations = super::equations::Equations::none(problem).into();
     }
     let mut plan = Plan { functions: given.functions.iter().cloned().collect(), ..Plan::default() };
-    let blank = Plan::default();
-    let mut reader = Machine::new((problem.terms, problem.programs), &blank, &setting.equations, deadline, u64::MAX);
     for &(var, term) in &given.initial {
-        plan.values.insert(Slot::Initial(var), reader.attempt(term, u64::MAX).unwrap_or(Value::Open(term)));
+        plan.values.insert(Slot::Initial(var), Value::of_term(problem.terms, term));
     }
     let mut follow = |plan: &Plan| {
         guide.restart();
         let mut interpreter = Interpreter::thorough(&setting, plan, deadline, u64::MAX);
-        (interpreter.guide, interpreter.seeking) = (Some(guide), given.lasso.map(|(cycle, set)| Seeking::Given(cycle, set)));
+        (interpreter.guide, interpreter.seeking) =
+            (Some(guide as &mut dyn Guide), given.lasso.map(|(cycle, set)| Seeking::Given(cycle, set)));
         interpreter.finish()
     };
     explore(plan, MOST_PATHS, &mut follow)
 }
 
 /// Follows `plan` along up to `paths` ways through the branches that the solver leaves free, until one fails.
-pub(super) fn explore(plan: Plan, paths: usize, follow: &mut dyn FnMut(&Plan) -> (Replayed, Vec<bool>)) -> Replayed {
+pub(super) fn explore(
+    plan: Plan,
+    paths: usize,
+    follow: &mut dyn FnMut(&Plan) -> (Replayed, Vec<bool>),
+) -> Replayed {
     let (mut pending, mut plan) = (VecDeque::from([plan.turns.clone()]), plan);
     let mut verdict = Replayed::Blocked(Span::default());
     for _ in 0..paths {

@@ -117,7 +117,8 @@ impl<'a> Evaluator<'a> {
 
     pub fn value(&mut self, term: Term, snapshot: &Snapshot) -> Option<Value> {
         let World { plan, equations } = snapshot.world.get()?;
-        let mut machine = Machine::new((self.terms, self.programs), plan, equations, &self.deadline, EVALUATION_FUEL);
+        let mut machine =
+            Machine::new((self.terms, self.programs), plan, equations, &self.deadline, EVALUATION_FUEL);
         std::mem::swap(&mut machine.ranges, &mut self.ranges);
         let value = machine.value(term, &mut snapshot.state.clone());
         self.ranges = machine.ranges;
@@ -135,7 +136,8 @@ impl Recorder {
     }
 
     pub fn begin_loop(&mut self, id: LoopId) -> Option<usize> {
-        let visits = Some(self.samples.loops.entry(id).or_default()).filter(|visits| visits.len() < RECORDS_PER_RUN)?;
+        let visits = Some(self.samples.loops.entry(id).or_default())
+            .filter(|visits| visits.len() < RECORDS_PER_RUN)?;
         visits.push(Visit::default());
         Some(visits.len() - 1)
     }
@@ -152,7 +154,8 @@ impl Recorder {
     }
 
     pub fn enter(&mut self, id: ProcId, state: &State) -> Option<usize> {
-        let entry = (self.samples.calls.entry(id).or_default().len() < RECORDS_PER_RUN).then(|| self.snapshot(0, state))?;
+        let entry = (self.samples.calls.entry(id).or_default().len() < RECORDS_PER_RUN)
+            .then(|| self.snapshot(0, state))?;
         self.samples.calls[&id].push(Activation { entry, exit: None });
         Some(self.samples.calls[&id].len() - 1)
     }
@@ -172,8 +175,12 @@ pub fn sample(problem: &Problem, sampling: Sampling, deadline: &Deadline) -> Sam
             recorded += usize::from(sampler.record(sampler.random_plan(number), Trust::IfEvaluated));
         }
     }
-    let is_rare = |visits: &Vec<Visit>| visits.iter().filter(|visit| visit.heads.len() > 1).count() < ENOUGH_VISITS;
-    if recorded < sampling.runs / 4 || sampler.samples.loops.len() < setting.loop_count || sampler.samples.loops.values().any(is_rare) {
+    let is_rare =
+        |visits: &Vec<Visit>| visits.iter().filter(|visit| visit.heads.len() > 1).count() < ENOUGH_VISITS;
+    if recorded < sampling.runs / 4
+        || sampler.samples.loops.len() < setting.loop_count
+        || sampler.samples.loops.values().any(is_rare)
+    {
         sampler.ask_for_inputs();
     }
     sampler.samples
@@ -214,14 +221,24 @@ impl Sampler<'_> {
             let initial = |&var| (Slot::Initial(var), machine.variable(var, &State::default()));
             plan.values.extend(self.setting.constants.iter().map(initial));
             world.get_or_init(|| World { plan, equations: self.setting.equations.clone() });
-            last = if trust == Trust::Always || !notes.has_open_assumptions { samples } else { Samples::default() };
+            last = if trust == Trust::Always || !notes.has_open_assumptions {
+                samples
+            } else {
+                Samples::default()
+            };
             Trial { result, notes, cost: fuel - machine.fuel }
         });
         let has_added = !last.loops.is_empty() || !last.calls.is_empty();
         for (id, visits) in last.loops {
-            self.samples.loops.entry(id).or_default().extend(visits.into_iter().filter(|visit| !visit.heads.is_empty()));
+            self.samples
+                .loops
+                .entry(id)
+                .or_default()
+                .extend(visits.into_iter().filter(|visit| !visit.heads.is_empty()));
         }
-        last.calls.into_iter().for_each(|(id, calls)| self.samples.calls.entry(id).or_default().extend(calls));
+        last.calls
+            .into_iter()
+            .for_each(|(id, calls)| self.samples.calls.entry(id).or_default().extend(calls));
         has_added
     }
 
@@ -229,7 +246,9 @@ impl Sampler<'_> {
     fn ask_for_inputs(&mut self) -> Option<()> {
         let Problem { terms, programs, subject, .. } = self.setting.problem;
         let rules = Unrolling::new(subject, 2, self.deadline);
-        let conditions = Context { terms, programs, annotations: &Annotations::default() }.conditions_by(&rules, subject).ok()?;
+        let conditions = Context { terms, programs, annotations: &Annotations::default() }
+            .conditions_by(&rules, subject)
+            .ok()?;
         let mut ways: IndexMap<LoopId, Vec<Term>> = IndexMap::new();
         for event in &conditions.journal {
             if let EventKind::LoopIterates(lp) = &event.kind {
@@ -240,7 +259,11 @@ impl Sampler<'_> {
         let entered = |visits: &Vec<Visit>| visits.iter().filter(|visit| visit.heads.len() > 1).count();
         let rare: Vec<Vec<Term>> = match ways.is_empty() {
             true => vec![ends],
-            false => ways.into_iter().filter(|(id, _)| self.samples.loops.get(id).map_or(0, entered) < ENOUGH_VISITS).map(|way| way.1).collect(),
+            false => ways
+                .into_iter()
+                .filter(|(id, _)| self.samples.loops.get(id).map_or(0, entered) < ENOUGH_VISITS)
+                .map(|way| way.1)
+                .collect(),
         };
         let deadline = self.deadline.within(3 * PATIENCE);
         rare.into_iter().for_each(|ways| self.record_models(&conditions, terms.or(ways), &deadline));
@@ -257,10 +280,15 @@ impl Sampler<'_> {
             rng.shuffle(&mut wishes);
             wishes.truncate(4);
             for wish in &mut wishes {
-                *wish = terms.apply([Op::Eq, Op::Ge][rng.usize(..2)], &[*wish, terms.int(rng.i64(1..=size.max(1)))]);
+                *wish = terms
+                    .apply([Op::Eq, Op::Ge][rng.usize(..2)], &[*wish, terms.int(rng.i64(1..=size.max(1)))]);
             }
             let plan = loop {
-                match query.solve(terms.and(wishes.iter().copied()), Effort::Light, &deadline.within(PATIENCE)) {
+                match query.solve(
+                    terms.and(wishes.iter().copied()),
+                    Effort::Light,
+                    &deadline.within(PATIENCE),
+                ) {
                     (Answer::Sat, Some(plan)) => break plan,
                     (Answer::Unsat, _) if wishes.pop().is_some() => {}
                     _ => return,

@@ -20,7 +20,11 @@ use crate::vc::{Check, Conditions, Context, Exactness};
 #[derive(Clone, Copy)]
 enum Round {
     /// Random runs with numbers up to `size`, until they have used `fuel` together.
-    Random { size: i64, runs: u64, fuel: u64 },
+    Random {
+        size: i64,
+        runs: u64,
+        fuel: u64,
+    },
     Unroll(usize),
 }
 
@@ -68,7 +72,9 @@ const EAGER: Duration = Duration::from_millis(400);
 pub enum Finding {
     Run(Box<Run>),
     /// Every run ends within so many undecided iterations of each loop, and none was seen to fail.
-    Exhausted { depth: usize },
+    Exhausted {
+        depth: usize,
+    },
     Nothing,
 }
 
@@ -119,9 +125,13 @@ impl<'a> Search<'a> {
             return Finding::Nothing;
         }
         let setting = self.setting.get_or_insert_with(|| Setting::new(self.problem, self.target, deadline));
-        let (begun, patience) = (Instant::now(), (deadline.remaining() / 6).clamp(BRIEF, Duration::from_secs(30)));
+        let (begun, patience) =
+            (Instant::now(), (deadline.remaining() / 6).clamp(BRIEF, Duration::from_secs(30)));
         let mut attempt = Attempt { setting, progress: &mut self.progress, deadline, patience };
-        while attempt.progress.rounds < until && attempt.progress.exhausted_at.is_none() && !deadline.expired() {
+        while attempt.progress.rounds < until
+            && attempt.progress.exhausted_at.is_none()
+            && !deadline.expired()
+        {
             let (round, started) = (attempt.progress.rounds, Instant::now());
             attempt.progress.rounds += 1;
             let found = match ROUNDS[round] {
@@ -153,7 +163,11 @@ pub(super) struct Trial {
 }
 
 /// Runs `plan` by `run`, and again with a repair while it ends at an assumption.
-pub(super) fn run_with_repairs(plan: &mut Plan, fuel: u64, mut run: impl FnMut(&Plan, u64) -> Trial) -> Trial {
+pub(super) fn run_with_repairs(
+    plan: &mut Plan,
+    fuel: u64,
+    mut run: impl FnMut(&Plan, u64) -> Trial,
+) -> Trial {
     let mut trial = run(plan, fuel);
     for _ in 0..MOST_REPAIRS {
         let is_blocked = matches!(trial.result, Ok(()) | Err(Stop::Blocked(_))) && trial.cost < fuel;
@@ -189,7 +203,8 @@ impl Attempt<'_, '_> {
         // Many runs end at once at an assumption, so a round for one long run tries until it gets one.
         for number in 0..if is_one_long_run { 16 } else { runs } {
             let reach = if size < 8 || number % 2 == 0 { size.unsigned_abs() } else { u64::MAX };
-            let mut plan = Plan::with_rest(Rest::Random(self.setting.dice(round << 32 | number, size, reach)));
+            let mut plan =
+                Plan::with_rest(Rest::Random(self.setting.dice(round << 32 | number, size, reach)));
             let share = if is_one_long_run { left } else { fuel / 4 };
             let trial = run_with_repairs(&mut plan, share, |plan, fuel| self.try_quickly(plan, fuel));
             self.progress.has_long_runs |= trial.result == Err(Stop::Spent) && size <= 8;
@@ -216,7 +231,12 @@ impl Attempt<'_, '_> {
         // A long run that needs no solver is sure to fail again, so only other paths are short of time.
         let mut follow = |plan: &Plan| {
             turns.clone_from(&plan.turns);
-            let mut interpreter = Interpreter::thorough(self.setting, plan, if fuel > 2 * REPLAY_FUEL { self.deadline } else { &deadline }, fuel);
+            let mut interpreter = Interpreter::thorough(
+                self.setting,
+                plan,
+                if fuel > 2 * REPLAY_FUEL { self.deadline } else { &deadline },
+                fuel,
+            );
             interpreter.seeking = cycle.map(Seeking::any);
             interpreter.finish()
         };
@@ -248,7 +268,8 @@ impl Attempt<'_, '_> {
         }
         let (Problem { terms, programs, subject, .. }, started) = (self.setting.problem, Instant::now());
         let rules = Unrolling::new(subject, depth, self.deadline);
-        let conditions = Context { terms, programs, annotations: &Annotations::default() }.conditions_by(&rules, subject);
+        let conditions =
+            Context { terms, programs, annotations: &Annotations::default() }.conditions_by(&rules, subject);
         let Ok(conditions) = conditions else {
             self.progress.is_too_deep = true;
             return None;
@@ -258,23 +279,30 @@ impl Attempt<'_, '_> {
             Err(is_settled) => is_settled,
         };
         let cut = self.violation(&conditions, &|check| Purpose::of(check) == Purpose::Cut);
-        if !rules.has_silent_cuts() && (cut == Term::FALSE || (is_settled && self.is_impossible(&conditions, cut))) {
+        if !rules.has_silent_cuts()
+            && (cut == Term::FALSE || (is_settled && self.is_impossible(&conditions, cut)))
+        {
             self.progress.is_too_deep = true;
-            self.progress.exhausted_at = (is_settled && conditions.exactness == Exactness::Exact).then_some(depth);
+            self.progress.exhausted_at =
+                (is_settled && conditions.exactness == Exactness::Exact).then_some(depth);
             return None;
         }
-        self.progress.is_too_deep = rules.is_too_large() || (depth > 2 && started.elapsed() > self.patience / 2);
+        self.progress.is_too_deep =
+            rules.is_too_large() || (depth > 2 && started.elapsed() > self.patience / 2);
         if [1, 3, 8].contains(&depth) { self.follow_hint(&conditions) } else { None }
     }
 
     /// That one of the selected obligations fails.
     fn violation(&self, conditions: &Conditions, is_selected: &dyn Fn(Check) -> bool) -> Term {
         let terms = self.setting.problem.terms;
-        terms.not(conditions.formula_of(terms, &|position| is_selected(conditions.obligations[position].check)))
+        terms.not(
+            conditions.formula_of(terms, &|position| is_selected(conditions.obligations[position].check)),
+        )
     }
 
     fn is_impossible(&self, conditions: &Conditions, formula: Term) -> bool {
-        Query::new(self.setting, conditions, formula).check(Effort::Light, &self.deadline.within(BRIEF)) == Answer::Unsat
+        Query::new(self.setting, conditions, formula).check(Effort::Light, &self.deadline.within(BRIEF))
+            == Answer::Unsat
     }
 
     /// A run of the unrolling that fails, or else whether there surely is none.
@@ -285,33 +313,51 @@ impl Attempt<'_, '_> {
             other => return other,
         }
         // One check that is hard, or whose models are spurious, must not hide the others.
-        let checks = conditions.obligations.iter().map(|obligation| obligation.check).filter(|&check| is_wanted(check));
+        let checks = conditions
+            .obligations
+            .iter()
+            .map(|obligation| obligation.check)
+            .filter(|&check| is_wanted(check));
         let checks: indexmap::IndexSet<Check> = checks.collect();
-        let (each, deadline) = (checks.iter().filter(|_| checks.len() > 1), self.deadline.within(self.patience));
+        let (each, deadline) =
+            (checks.iter().filter(|_| checks.len() > 1), self.deadline.within(self.patience));
         let mut alone = each.take_while(|_| !deadline.expired()).map(|&one| {
-            let mut query = Query::new(self.setting, conditions, self.violation(conditions, &|check| check == one));
+            let mut query =
+                Query::new(self.setting, conditions, self.violation(conditions, &|check| check == one));
             self.confirm(query.solve(Term::TRUE, Effort::Full, &deadline.within(BRIEF)).1?, REPLAY_FUEL)
         });
         alone.find_map(|found| found).ok_or(false)
     }
 
-    fn break_one_of(&self, conditions: &Conditions, is_wanted: &dyn Fn(Check) -> bool) -> Result<Box<Run>, bool> {
+    fn break_one_of(
+        &self,
+        conditions: &Conditions,
+        is_wanted: &dyn Fn(Check) -> bool,
+    ) -> Result<Box<Run>, bool> {
         let formula = self.violation(conditions, is_wanted);
         if formula == Term::FALSE {
             return Err(true);
         }
         let mut query = Query::new(self.setting, conditions, formula);
         let small = query.within(SMALL);
-        let ways = [(Term::TRUE, Effort::Light, BRIEF), (small, Effort::Full, BRIEF), (Term::TRUE, Effort::Full, self.patience)];
+        let ways = [
+            (Term::TRUE, Effort::Light, BRIEF),
+            (small, Effort::Full, BRIEF),
+            (Term::TRUE, Effort::Full, self.patience),
+        ];
         for (wish, effort, limit) in ways {
             let (answer, plan) = query.solve(wish, effort, &self.deadline.within(limit));
             if answer == Answer::Unsat && wish == Term::TRUE {
                 return Err(true);
             }
             let Some(plan) = plan else { continue };
-            let is_large = plan.values.values().any(|value| value.to_bigint().is_some_and(|number| number.bits() > 4));
-            let smaller = (is_large && wish == Term::TRUE).then(|| query.solve(small, Effort::Light, &self.deadline.within(BRIEF)).1);
-            if let Some(run) = smaller.flatten().into_iter().chain([plan]).find_map(|plan| self.confirm(plan, REPLAY_FUEL)) {
+            let is_large =
+                plan.values.values().any(|value| value.to_bigint().is_some_and(|number| number.bits() > 4));
+            let smaller = (is_large && wish == Term::TRUE)
+                .then(|| query.solve(small, Effort::Light, &self.deadline.within(BRIEF)).1);
+            if let Some(run) =
+                smaller.flatten().into_iter().chain([plan]).find_map(|plan| self.confirm(plan, REPLAY_FUEL))
+            {
                 return Ok(run);
             }
         }
@@ -320,8 +366,11 @@ impl Attempt<'_, '_> {
 
     /// Goes on with a run in which a guessed measure does not fall, to see whether it ever ends.
     fn follow_hint(&mut self, conditions: &Conditions) -> Option<Box<Run>> {
-        let formula = Some(self.violation(conditions, &|check| Purpose::of(check) == Purpose::Hint)).filter(|&formula| formula != Term::FALSE)?;
-        let plan = Query::new(self.setting, conditions, formula).solve(Term::TRUE, Effort::Light, &self.deadline.within(BRIEF)).1?;
+        let formula = Some(self.violation(conditions, &|check| Purpose::of(check) == Purpose::Hint))
+            .filter(|&formula| formula != Term::FALSE)?;
+        let plan = Query::new(self.setting, conditions, formula)
+            .solve(Term::TRUE, Effort::Light, &self.deadline.within(BRIEF))
+            .1?;
         let trial = self.try_quickly(&plan, REPLAY_FUEL / 20);
         match trial.result {
             Err(Stop::Failed) => self.confirm(plan, REPLAY_FUEL),

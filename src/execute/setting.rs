@@ -58,14 +58,23 @@ impl<'a> Setting<'a> {
         let (terms, (all, loop_count)) = (problem.terms, survey(&problem));
         let is_global = |var: &Var| matches!(terms.var_kind(*var), VarKind::Constant | VarKind::State);
         let constants = all.iter().filter_map(|&term| terms.as_var(term)).filter(is_global).collect();
-        let mut numerals: Vec<i64> = all.iter().filter_map(|&term| terms.as_int(term)?.try_into().ok()).collect();
+        let mut numerals: Vec<i64> =
+            all.iter().filter_map(|&term| terms.as_int(term)?.try_into().ok()).collect();
         numerals.sort_by_key(|number| (number.unsigned_abs(), *number));
-        Setting { problem, target, equations: Arc::new(Equations::find(&problem, deadline)), constants, loop_count, numerals }
+        Setting {
+            problem,
+            target,
+            equations: Arc::new(Equations::find(&problem, deadline)),
+            constants,
+            loop_count,
+            numerals,
+        }
     }
 
     /// Dice for numbers up to `size`, and near the numerals up to `reach`.
     pub fn dice(&self, seed: u64, size: i64, reach: u64) -> Dice {
-        let landmarks = self.numerals.iter().copied().take_while(|number| number.unsigned_abs() <= reach).collect();
+        let landmarks =
+            self.numerals.iter().copied().take_while(|number| number.unsigned_abs() <= reach).collect();
         let mut dice = Dice { seed, size, landmarks, truths: 0 };
         dice.truths = [8, 8, 12, 14, 15, 15, 4][dice.at(()).usize(..if size < 2 { 2 } else { 7 })];
         dice

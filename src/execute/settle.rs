@@ -16,7 +16,6 @@ use crate::logic::{Fun, FunKind, Kind, Op, Sort, SortKind, Term, Terms, Var, Var
 use crate::solver::Interpretation;
 use crate::syntax::deep;
 
-const FUEL: u64 = 10_000_000;
 /// How many applications and reads inside open conditions are looked up.
 const MOST_LOOKED_UP: usize = 32;
 
@@ -33,8 +32,6 @@ struct Settler<'s, 'a> {
     terms: &'a Terms,
     ledger: &'s Ledger,
     model: Model,
-    /// Reads the model's terms.
-    reader: Machine<'a>,
     /// The entries that open conditions read, by input array.
     reads: Table<Var, Vec<(Term, Term)>>,
 }
@@ -47,7 +44,11 @@ impl Interpreter<'_> {
         let (applications, reads) = looked_at(terms, &ledger.conditions[self.notes.open_axioms..]);
         let mut asked: IndexSet<Term> = IndexSet::new();
         each_value(&mut run, |value| open_parts(value, &mut asked));
-        ledger.reads.values().flat_map(|entries| entries.values()).for_each(|value| open_parts(value, &mut asked));
+        ledger
+            .reads
+            .values()
+            .flat_map(|entries| entries.values())
+            .for_each(|value| open_parts(value, &mut asked));
         let is_unknown = |&term: &Term| !terms.free_vars([term]).is_empty() || terms.is_hard(term);
         let has_unknowns = asked.iter().any(|term| is_unknown(term) && !is_input(terms, *term));
         asked.extend(applications.iter().flat_map(|&term| terms.args(term).iter().copied().chain([term])));
@@ -55,11 +56,15 @@ impl Interpreter<'_> {
 
         let mut model = Model::default();
         if ledger.needs_solver() || has_unknowns {
-            let found = Model::ask(Judge::new(self.setting, machine.deadline), self.setting.problem.terms, machine, asked);
+            let found = Model::ask(
+                Judge::new(self.setting, machine.deadline),
+                self.setting.problem.terms,
+                machine,
+                asked,
+            );
             model = if ledger.needs_solver() { found? } else { found.unwrap_or_default() };
         }
-        let reader = Machine::new((terms, machine.programs), machine.plan, machine.equations, machine.deadline, FUEL);
-        let mut settler = Settler { terms, ledger, model, reader, reads };
+        let mut settler = Settler { terms, ledger, model, reads };
         run.inputs.extend(settler.model.constants.iter().map(|&var| (var, Value::Open(var.term()))));
         run.inputs.sort_by_key(|(var, _)| terms.name(*var));
         each_value(&mut run, |value| *value = settler.settle(value));
@@ -75,10 +80,17 @@ impl Interpreter<'_> {
         // What depends on the angel's choice has no one value.
         let is_fixed = |value: &Value| !ledger.has_gaps() || !ledger.has_gap(terms, value.to_term(terms));
         let mut steps = trace.steps.into_list();
-        steps.iter_mut().for_each(|step| step.changes.retain(|change| is_fixed(&change.value) && change.index.iter().all(is_fixed)));
+        steps.iter_mut().for_each(|step| {
+            step.changes.retain(|change| is_fixed(&change.value) && change.index.iter().all(is_fixed))
+        });
         let owned = |(var, value): (Var, &Value)| (var, value.clone());
         Some(Run {
-            inputs: ledger.initial.iter().map(|(&var, value)| (var, value.clone())).chain(trace.bound).collect(),
+            inputs: ledger
+                .initial
+                .iter()
+                .map(|(&var, value)| (var, value.clone()))
+                .chain(trace.bound)
+                .collect(),
             points: ledger.applications(terms).map(|(term, value)| (term, value.clone())).collect(),
             functions: Vec::new(),
             choices: trace.choices,
@@ -98,7 +110,12 @@ fn is_input(terms: &Terms, term: Term) -> bool {
 fn each_value(run: &mut Run, mut visit: impl FnMut(&mut Value)) {
     let chosen = run.choices.iter_mut().flat_map(|choice| &mut choice.values);
     let witnesses = run.failures.iter_mut().flat_map(|failure| &mut failure.witnesses);
-    run.inputs.iter_mut().chain(&mut run.state).chain(chosen).chain(witnesses).for_each(|pair| visit(&mut pair.1));
+    run.inputs
+        .iter_mut()
+        .chain(&mut run.state)
+        .chain(chosen)
+        .chain(witnesses)
+        .for_each(|pair| visit(&mut pair.1));
     run.points.iter_mut().for_each(|point| visit(&mut point.1));
     for change in run.steps.iter_mut().flat_map(|step| &mut step.changes) {
         change.index.iter_mut().chain([&mut change.value]).for_each(&mut visit);
@@ -137,8 +154,11 @@ fn looked_at(terms: &Terms, conditions: &[Term]) -> (Vec<Term>, Table<Var, Vec<(
     let selects = all().filter(|&term| matches!(terms.as_op(term), Some((Op::Select, [_, _]))));
     for select in selects.take(MOST_LOOKED_UP).filter(|&select| is_closed(select)) {
         let (array, index) = (terms.args(select)[0], terms.args(select)[1]);
-        let below = |&array: &Term| terms.as_op(array).filter(|(op, _)| *op == Op::Store).map(|(_, parts)| parts[0]);
-        if let Some(input) = std::iter::successors(Some(array), below).last().and_then(|base| terms.as_var(base)) {
+        let below =
+            |&array: &Term| terms.as_op(array).filter(|(op, _)| *op == Op::Store).map(|(_, parts)| parts[0]);
+        if let Some(input) =
+            std::iter::successors(Some(array), below).last().and_then(|base| terms.as_var(base))
+        {
             reads.entry(input).or_default().push((index, terms.apply(Op::Select, &[input.term(), index])));
         }
     }
@@ -152,7 +172,9 @@ impl Model {
         for term in terms.subterms_with_definitions([hearing.formula]) {
             match terms.kind(term) {
                 Kind::Var(_, VarKind::Constant | VarKind::State) => constants.extend(terms.as_var(term)),
-                Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => _ = functions.insert(*fun),
+                Kind::Fun(fun) if terms.function(*fun).kind == FunKind::Declared => {
+                    _ = functions.insert(*fun)
+                }
                 _ => {}
             }
         }
@@ -164,14 +186,27 @@ impl Model {
 
         let Hearing { mut session, elements, .. } = hearing;
         let values = session.values(&sendable, machine.deadline).ok()?;
-        let values: Vec<(Term, Term)> = asked.into_iter().zip(values).filter_map(|(term, value)| Some((term, value?))).collect();
+        let values: Vec<(Term, Term)> =
+            asked.into_iter().zip(values).filter_map(|(term, value)| Some((term, value?))).collect();
         let functions = Vec::from_iter(functions);
-        let tables = if functions.is_empty() { Vec::new() } else { session.definitions(&functions, machine.deadline).ok()? };
+        let tables = if functions.is_empty() {
+            Vec::new()
+        } else {
+            session.definitions(&functions, machine.deadline).ok()?
+        };
         let known = values.iter().filter(|(term, _)| elements.contains_key(term));
-        let mut names = Names { ours: known.map(|&(ours, theirs)| (theirs, ours)).collect(), taken: elements.into_keys().collect() };
+        let mut names = Names {
+            ours: known.map(|&(ours, theirs)| (theirs, ours)).collect(),
+            taken: elements.into_keys().collect(),
+        };
         let values = values.into_iter().map(|(term, value)| (term, names.rename(terms, value))).collect();
-        let mut renamed = |table: Interpretation| Interpretation { body: names.rename(terms, table.body), ..table };
-        let functions = functions.into_iter().zip(tables).filter_map(|(fun, table)| Some((fun, renamed(table?)))).collect();
+        let mut renamed =
+            |table: Interpretation| Interpretation { body: names.rename(terms, table.body), ..table };
+        let functions = functions
+            .into_iter()
+            .zip(tables)
+            .filter_map(|(fun, table)| Some((fun, renamed(table?))))
+            .collect();
         Some(Model { values, functions, constants })
     }
 }
@@ -185,10 +220,17 @@ struct Names {
 impl Names {
     fn rename(&mut self, terms: &Terms, value: Term) -> Term {
         for theirs in terms.subterms([value]).filter(|&part| matches!(terms.kind(part), Kind::Abstract(_))) {
-            let mut numbered = (0..).map(|number| Value::element(terms, terms.sort(theirs), number).to_term(terms));
-            self.ours.entry(theirs).or_insert_with(|| numbered.find(|&name| self.taken.insert(name)).unwrap_or(theirs));
+            let mut numbered =
+                (0..).map(|number| Value::element(terms, terms.sort(theirs), number).to_term(terms));
+            self.ours
+                .entry(theirs)
+                .or_insert_with(|| numbered.find(|&name| self.taken.insert(name)).unwrap_or(theirs));
         }
-        if self.ours.is_empty() { value } else { terms.substitute(value, self.ours.iter().map(|(&theirs, &ours)| (theirs, ours))) }
+        if self.ours.is_empty() {
+            value
+        } else {
+            terms.substitute(value, self.ours.iter().map(|(&theirs, &ours)| (theirs, ours)))
+        }
     }
 }
 
@@ -196,17 +238,18 @@ impl Settler<'_, '_> {
     fn settle(&mut self, value: &Value) -> Value {
         deep(|| match value {
             Value::Open(term) => self.value_of(*term),
-            Value::Data(data) if !value.is_key() => {
-                Value::data(data.sort, data.constructor, data.fields.iter().map(|field| self.settle(field)).collect())
-            }
+            Value::Data(data) if !value.is_key() => Value::data(
+                data.sort,
+                data.constructor,
+                data.fields.iter().map(|field| self.settle(field)).collect(),
+            ),
             Value::Array(array) => self.settle_array(array).into(),
             _ => value.clone(),
         })
     }
 
-    fn value_of(&mut self, term: Term) -> Value {
-        let found = self.model.values.get(&term).copied();
-        found.and_then(|value| self.reader.attempt(value, FUEL)).unwrap_or(Value::Open(found.unwrap_or(term)))
+    fn value_of(&self, term: Term) -> Value {
+        self.model.values.get(&term).map_or(Value::Open(term), |&value| Value::of_term(self.terms, value))
     }
 
     fn settle_array(&mut self, array: &Array) -> Array {
@@ -215,13 +258,17 @@ impl Settler<'_, '_> {
             Base::Input(input) => self.settle_input(input.name),
             Base::Settled(rest) => Array::over(array.sort, Base::Settled(*rest)),
         };
-        array.entries.iter().for_each(|(index, value)| settled.entries.insert_mut(index.clone(), self.settle(value)));
+        array
+            .entries
+            .iter()
+            .for_each(|(index, value)| settled.entries.insert_mut(index.clone(), self.settle(value)));
         settled
     }
 
     fn settle_input(&mut self, name: Var) -> Array {
         let (sort, ledger) = (self.terms.var_sort(name), self.ledger);
-        let rest = self.model.values.get(&name.term()).copied().unwrap_or_else(|| plain_term(self.terms, sort));
+        let rest =
+            self.model.values.get(&name.term()).copied().unwrap_or_else(|| plain_term(self.terms, sort));
         let mut settled = Array::over(sort, Base::Settled(rest));
         for (index, entry) in self.reads.get(&name).cloned().unwrap_or_default() {
             let (index, entry) = (self.value_of(index), self.value_of(entry));
@@ -237,7 +284,12 @@ impl Settler<'_, '_> {
 
     fn add_points(&mut self, run: &mut Run, applications: &[Term]) {
         for &application in applications {
-            let arguments: Option<Vec<Term>> = self.terms.args(application).iter().map(|part| self.model.values.get(part).copied()).collect();
+            let arguments: Option<Vec<Term>> = self
+                .terms
+                .args(application)
+                .iter()
+                .map(|part| self.model.values.get(part).copied())
+                .collect();
             let point = arguments.map(|arguments| self.terms.with_args(application, &arguments));
             if let Some(point) = point.filter(|&point| run.points.iter().all(|known| known.0 != point)) {
                 run.points.push((point, self.value_of(application)));
@@ -249,12 +301,22 @@ impl Settler<'_, '_> {
     fn functions(&mut self) -> Vec<(Fun, Interpretation)> {
         let (terms, ledger, mut tables) = (self.terms, self.ledger, Table::<Fun, Interpretation>::default());
         let modelled = std::mem::take(&mut self.model.functions);
-        for ((fun, arguments), value) in ledger.points.iter().filter(|((fun, _), _)| !modelled.contains_key(fun)) {
+        for ((fun, arguments), value) in
+            ledger.points.iter().filter(|((fun, _), _)| !modelled.contains_key(fun))
+        {
             let table = tables.entry(*fun).or_insert_with(|| {
-                let parameters = terms.function(*fun).parameters.iter().map(|&sort| terms.var("x", sort, VarKind::Bound));
-                Interpretation { parameters: parameters.collect(), body: plain_term(terms, terms.function(*fun).result) }
+                let parameters =
+                    terms.function(*fun).parameters.iter().map(|&sort| terms.var("x", sort, VarKind::Bound));
+                Interpretation {
+                    parameters: parameters.collect(),
+                    body: plain_term(terms, terms.function(*fun).result),
+                }
             });
-            let is_here = table.parameters.iter().zip(arguments).map(|(var, value)| terms.eq(var.term(), value.to_term(terms)));
+            let is_here = table
+                .parameters
+                .iter()
+                .zip(arguments)
+                .map(|(var, value)| terms.eq(var.term(), value.to_term(terms)));
             table.body = terms.ite(terms.and(is_here), self.settle(value).to_term(terms), table.body);
         }
         modelled.into_iter().chain(tables).collect()
@@ -265,8 +327,10 @@ impl Settler<'_, '_> {
         let recurrence = match evidence {
             Evidence::Within(set) => Recurrence::Within(set),
             Evidence::Repeats { period, states } => {
-                let mut equation = |(var, value): &(Var, Value)| terms.eq(var.term(), self.settle(value).to_term(terms));
-                let each: Vec<Term> = states.iter().map(|state| terms.and(state.iter().map(&mut equation))).collect();
+                let mut equation =
+                    |(var, value): &(Var, Value)| terms.eq(var.term(), self.settle(value).to_term(terms));
+                let each: Vec<Term> =
+                    states.iter().map(|state| terms.and(state.iter().map(&mut equation))).collect();
                 Recurrence::Repeats { period, states: (!each.is_empty()).then(|| terms.or(each)) }
             }
         };

@@ -43,7 +43,9 @@ pub(super) fn shrink(setting: &Setting, plan: Plan, fuel: u64, deadline: &Deadli
             let mut plan = best.plan.clone();
             plan.values.insert(slot, value);
             let found = measure(setting, plan, best.cost + best.cost / 4 + 50, deadline);
-            if let Some(found) = found.filter(|found| found.check == best.check && found.needs_solver <= best.needs_solver) {
+            if let Some(found) =
+                found.filter(|found| found.check == best.check && found.needs_solver <= best.needs_solver)
+            {
                 (best, position, has_gained) = (found, position - 1, true);
                 break;
             }
@@ -62,7 +64,8 @@ fn measure(setting: &Setting, mut plan: Plan, fuel: u64, deadline: &Deadline) ->
     let (check, cost) = (interpreter.notes.failures.first()?.check, fuel - interpreter.machine.fuel);
     let ledger = interpreter.machine.ledger;
     let drawn = || ledger.draws.drawn.iter().take(MOST_VALUES);
-    let simpler = drawn().map(|(slot, value)| (*slot, simpler(setting.problem.terms, &ledger, value))).collect();
+    let simpler =
+        drawn().map(|(slot, value)| (*slot, simpler(setting.problem.terms, &ledger, value))).collect();
     plan.values.extend(drawn().cloned());
     Some(Best { plan, check, cost, needs_solver: ledger.needs_solver(), simpler })
 }
@@ -71,12 +74,22 @@ fn measure(setting: &Setting, mut plan: Plan, fuel: u64, deadline: &Deadline) ->
 fn simpler(terms: &Terms, ledger: &Ledger, value: &Value) -> Vec<Value> {
     match value {
         Value::Bool(true) => vec![Value::Bool(false)],
-        Value::Int(_) | Value::Big(_) => value.to_bigint().iter().flat_map(nearer_zero).map(Value::from).collect(),
-        Value::Bits(bits) => nearer_zero(&bits.unsigned()).into_iter().map(|number| Value::bits(number, bits.width)).collect(),
+        Value::Int(_) | Value::Big(_) => {
+            value.to_bigint().iter().flat_map(nearer_zero).map(Value::from).collect()
+        }
+        Value::Bits(bits) => {
+            nearer_zero(&bits.unsigned()).into_iter().map(|number| Value::bits(number, bits.width)).collect()
+        }
         Value::Real(number) if !number.is_integer() => vec![number.trunc().into()],
-        Value::Real(number) => nearer_zero(number.numer()).into_iter().map(|whole| num_rational::BigRational::from(whole).into()).collect(),
+        Value::Real(number) => nearer_zero(number.numer())
+            .into_iter()
+            .map(|whole| num_rational::BigRational::from(whole).into())
+            .collect(),
         Value::Data(data) if data.size <= 64 => {
-            let parts = data.fields.iter().filter(|field| matches!(field, Value::Data(part) if part.sort == data.sort));
+            let parts = data
+                .fields
+                .iter()
+                .filter(|field| matches!(field, Value::Data(part) if part.sort == data.sort));
             let with_simpler_field = data.fields.iter().enumerate().flat_map(|(position, field)| {
                 simpler(terms, ledger, field).into_iter().map(move |field| {
                     let mut fields = data.fields.clone();
@@ -99,7 +112,9 @@ fn simpler_arrays(terms: &Terms, ledger: &Ledger, array: &Array) -> Vec<Value> {
         Fill::Like(Value::Array(model)) => model,
         _ => array,
     };
-    let changes = reads.flat_map(|(index, value)| simpler(terms, ledger, value).into_iter().take(3).map(move |value| (index, value)));
+    let changes = reads.flat_map(|(index, value)| {
+        simpler(terms, ledger, value).into_iter().take(3).map(move |value| (index, value))
+    });
     let changed = |(index, value): (&Value, Value)| {
         let model = Array { entries: model.entries.insert(index.clone(), value), ..model.clone() };
         Array::input(terms, array.sort, Fill::Like(model.into())).into()

@@ -70,16 +70,31 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Changes one entry of `var`, in place where no other state has the same array.
-    fn store(&mut self, var: Var, term: Term, [index, value]: [Term; 2], span: Span, state: &mut State) -> Outcome<()> {
+    fn store(
+        &mut self,
+        var: Var,
+        term: Term,
+        [index, value]: [Term; 2],
+        span: Span,
+        state: &mut State,
+    ) -> Outcome<()> {
         let (index, value) = (self.machine.value(index, state)?, self.machine.value(value, state)?);
         self.machine.spend(4)?;
-        self.note_changes(span, StepKind::Assign, || vec![Change { var, index: Some(index.clone()), value: value.clone() }]);
+        self.note_changes(span, StepKind::Assign, || {
+            vec![Change { var, index: Some(index.clone()), value: value.clone() }]
+        });
         match state.get_mut(var) {
-            Some(Value::Array(array)) if index.is_key() => Arc::make_mut(array).entries.insert_mut(index, value),
+            Some(Value::Array(array)) if index.is_key() => {
+                Arc::make_mut(array).entries.insert_mut(index, value)
+            }
             _ => {
                 let values = [self.machine.variable(var, state), index, value];
                 let stored = self.machine.access(term, Op::Store, &values)?;
-                state.set(self.terms, var, stored.map_or_else(|| self.machine.leave_open(term, &values), Ok)?);
+                state.set(
+                    self.terms,
+                    var,
+                    stored.map_or_else(|| self.machine.leave_open(term, &values), Ok)?,
+                );
             }
         }
         Ok(())
@@ -93,7 +108,8 @@ impl<'a> Interpreter<'a> {
         }
         if must_exist && self.machine.value(spec.post, state)? != Value::Bool(true) {
             let before = state.saved.get().unwrap_or(state);
-            let exists = self.machine.quantifier(Binder::Exists, &spec.vars, spec.post, &mut before.since(before))?;
+            let exists =
+                self.machine.quantifier(Binder::Exists, &spec.vars, spec.post, &mut before.since(before))?;
             self.demand_value(Check::at(CheckKind::Choice, span, Origin::Written), &exists, before)?;
         }
         if !spec.vars.is_empty() && !self.is_angels_turn() {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Value;
 use super::array::{Array, Base, Fill, Input};
 use super::machine::{Junction, Machine, Outcome, Values};
 use super::plan::Rest;
 use super::state::State;
-use super::Value;
 use crate::logic::{Binder, Definition, Fun, FunKind, Kind, Op, Sort, SortKind, Term, Var};
 use crate::syntax::deep;
 
@@ -37,7 +37,9 @@ impl Machine<'_> {
             (Value::Data(left), Value::Data(right)) => {
                 let mut all = Junction::new(true);
                 all.add(self.terms, Value::Bool(left.constructor == right.constructor));
-                for (one, other) in left.fields.iter().zip(&right.fields).filter(|_| left.constructor == right.constructor) {
+                for (one, other) in
+                    left.fields.iter().zip(&right.fields).filter(|_| left.constructor == right.constructor)
+                {
                     all.add(self.terms, deep(|| self.equal(one, other))?);
                 }
                 return Ok(all.finish(self.terms));
@@ -57,8 +59,10 @@ impl Machine<'_> {
     fn equal_arrays(&mut self, left: &Array, right: &Array) -> Outcome<Option<Value>> {
         let mut indices: Vec<Value> = left.entries.keys().chain(right.entries.keys()).cloned().collect();
         // One index outside the entries tells constant arrays apart, and often inputs too.
-        if left.base != right.base && matches!(self.terms.sort_kind(left.sort), SortKind::Array(Sort::INT, _)) {
-            let is_free = |index: &Value| !left.entries.contains_key(index) && !right.entries.contains_key(index);
+        if left.base != right.base && matches!(self.terms.sort_kind(left.sort), SortKind::Array(Sort::INT, _))
+        {
+            let is_free =
+                |index: &Value| !left.entries.contains_key(index) && !right.entries.contains_key(index);
             indices.extend((0..).map(Value::Int).find(is_free));
         }
         let mut all = Junction::new(true);
@@ -96,12 +100,14 @@ impl Machine<'_> {
     fn entry(&mut self, array: &Value, index: &Value) -> Outcome<Option<Value>> {
         match array {
             Value::Array(array) if index.is_key() => self.select(array, index).map(Some),
-            Value::Open(term) => match (self.terms.kind(*term), self.terms.as_binding(*term), self.terms.args(*term)) {
-                (Kind::Bind(Binder::Lambda), Some((vars, _, body)), _) if vars.len() == 1 => {
-                    self.unfold(&vars, body, [index.clone()]).map(Some)
+            Value::Open(term) => {
+                match (self.terms.kind(*term), self.terms.as_binding(*term), self.terms.args(*term)) {
+                    (Kind::Bind(Binder::Lambda), Some((vars, _, body)), _) if vars.len() == 1 => {
+                        self.unfold(&vars, body, [index.clone()]).map(Some)
+                    }
+                    _ => Ok(None),
                 }
-                _ => Ok(None),
-            },
+            }
             _ => Ok(None),
         }
     }
@@ -125,7 +131,9 @@ impl Machine<'_> {
         }
         let terms = self.terms;
         let found = match (&input.fill, terms.sort_kind(terms.var_sort(input.name))) {
-            (Fill::Random(dice), SortKind::Array(_, element)) => Some(dice.throw(terms, *element, &mut dice.at(index))),
+            (Fill::Random(dice), SortKind::Array(_, element)) => {
+                Some(dice.throw(terms, *element, &mut dice.at(index)))
+            }
             (Fill::Like(model), _) => deep(|| self.entry(model, index))?,
             _ => None,
         };
@@ -146,7 +154,9 @@ impl Machine<'_> {
         };
         let function = terms.function(fun);
         match (function.kind, &values[..], function.definition().or_else(|| self.equations.of(fun))) {
-            (FunKind::Constructor { .. }, ..) => self.pay_for(Value::data(terms.sort(term), fun, values.into_vec())),
+            (FunKind::Constructor { .. }, ..) => {
+                self.pay_for(Value::data(terms.sort(term), fun, values.into_vec()))
+            }
             (FunKind::Tester { constructor, .. }, [Value::Data(data)], _) => {
                 Ok(Value::Bool(index_of(data.constructor) == Some(constructor)))
             }
@@ -168,7 +178,11 @@ impl Machine<'_> {
         let may_not_end = self.calls.unsure || self.calls.depth == DEEPEST_CALL;
         let has_open = values.iter().any(Value::is_open);
         // A solver does as well with the application, unless what it gets for the body is approximate.
-        if (is_recursive && (has_open || may_not_end)) || (has_open && !self.terms.is_approximate([definition.body]) && self.terms.holds_no_operator(definition.body)) {
+        if (is_recursive && (has_open || may_not_end))
+            || (has_open
+                && !self.terms.is_approximate([definition.body])
+                && self.terms.holds_no_operator(definition.body))
+        {
             return self.leave_open(term, &values);
         }
         if !is_recursive {

@@ -56,7 +56,8 @@ impl Steps {
 
     pub fn into_list(self) -> Vec<Step> {
         let gap = self.last.front().filter(|_| self.omitted > 0);
-        let gap = gap.map(|next| Step { kind: StepKind::Omitted(self.omitted), changes: Vec::new(), ..*next });
+        let gap =
+            gap.map(|next| Step { kind: StepKind::Omitted(self.omitted), changes: Vec::new(), ..*next });
         self.first.into_iter().chain(gap).chain(self.last).collect()
     }
 }

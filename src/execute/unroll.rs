@@ -4,7 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use crate::logic::{Term, Var};
-use crate::program::{Call, CallMode, CheckKind, Claim, Contract, Loop, Origin, ProcId, Stmt, StmtKind, Subject};
+use crate::program::{
+    Call, CallMode, CheckKind, Claim, Contract, Loop, Origin, ProcId, Stmt, StmtKind, Subject,
+};
 use crate::solver::Deadline;
 use crate::syntax::Span;
 use crate::vc::{Check, EventKind, Executor, Flow, Player, Polarity, Rules, State, falls};
@@ -61,7 +63,14 @@ impl Purpose {
 impl<'a> Unrolling<'a> {
     pub fn new(subject: &Subject, depth: usize, deadline: &'a Deadline) -> Self {
         let goal = if let Subject::Procedure(id, _) = subject { Some(*id) } else { None };
-        Unrolling { depth, deadline, goal, rounds: Cell::new(0), has_silent_cuts: Cell::new(false), stack: RefCell::default() }
+        Unrolling {
+            depth,
+            deadline,
+            goal,
+            rounds: Cell::new(0),
+            has_silent_cuts: Cell::new(false),
+            stack: RefCell::default(),
+        }
     }
 
     /// Whether the depth was not reached for want of room.
@@ -86,7 +95,9 @@ impl<'a> Unrolling<'a> {
     /// Drops the runs of `flow`. Under `dia` that counts as a way for the angel.
     fn cut(&self, executor: &mut Executor, span: Span, flow: &Flow) -> Flow {
         match executor.player() {
-            Player::Demon => executor.demand(Check::at(CheckKind::Termination, span, Origin::Derived), Term::FALSE, flow),
+            Player::Demon => {
+                executor.demand(Check::at(CheckKind::Termination, span, Origin::Derived), Term::FALSE, flow)
+            }
             Player::Angel => self.has_silent_cuts.set(true),
         }
         executor.stop(flow)
@@ -96,20 +107,33 @@ impl<'a> Unrolling<'a> {
     fn caller(&self, executor: &Executor, flow: &Flow) -> Option<Caller> {
         self.stack.borrow().last().cloned().or_else(|| {
             let body = executor.programs.procedure(self.goal?).body.as_ref()?;
-            let saves = body.descendants().filter(|inner| matches!(inner.kind, StmtKind::While(_) | StmtKind::SaveOld(_)));
+            let saves = body
+                .descendants()
+                .filter(|inner| matches!(inner.kind, StmtKind::While(_) | StmtKind::SaveOld(_)));
             let entry = saves.fold(flow.state.old(), |state, _| state.old());
             Some(Caller { procedure: self.goal?, entry: Flow::all(entry), progress: Progress::default() })
         })
     }
 
-    fn iterate(&self, executor: &mut Executor, lp: &Arc<Loop>, arrival: Flow, starts: &mut Vec<Flow>) -> Flow {
+    fn iterate(
+        &self,
+        executor: &mut Executor,
+        lp: &Arc<Loop>,
+        arrival: Flow,
+        starts: &mut Vec<Flow>,
+    ) -> Flow {
         let (terms, contract) = (executor.terms, &lp.contract);
         let (mut head, mut progress, mut previous) = (arrival.clone(), Progress::default(), arrival.guard);
         let written: Vec<Var> = executor.programs.body_effects(lp).writes.iter().copied().collect();
         loop {
             let goes_on = executor.evaluate(lp.guard, &head.state, Polarity::Mixed);
             let (done, start) = (head.when(terms, terms.not(goes_on)), head.when(terms, goes_on));
-            prove_written(executor, CheckKind::LoopPostconditionExit, &contract.post, &since(&head.state, &done));
+            prove_written(
+                executor,
+                CheckKind::LoopPostconditionExit,
+                &contract.post,
+                &since(&head.state, &done),
+            );
             executor.exit(lp.id, done);
             if start.is_dead() {
                 return start;
@@ -147,7 +171,8 @@ impl Rules for Unrolling<'_> {
     fn run_loop(&self, executor: &mut Executor, lp: &Arc<Loop>, flow: Flow) -> Flow {
         prove_written(executor, CheckKind::LoopPreconditionEntry, &lp.contract.pre, &flow);
         let (begun, mut starts) = (executor.start(), Vec::new());
-        let last = executor.labelled(lp.id, &flow, |executor, flow| self.iterate(executor, lp, flow, &mut starts));
+        let last =
+            executor.labelled(lp.id, &flow, |executor, flow| self.iterate(executor, lp, flow, &mut starts));
         if lp.contract.post.iter().any(|claim| claim.origin == Origin::Written) {
             for end in executor.exits_since(begun).iter().map(|exit| &exit.1).chain([&last]) {
                 for start in starts.iter().rev() {
@@ -171,9 +196,13 @@ impl Rules for Unrolling<'_> {
             return executor.leave(call, &flow, &last);
         };
         let (mut progress, mut previous) = (Progress::default(), entry.guard);
-        if let Some(caller) = self.caller(executor, &flow).filter(|caller| programs.in_one_cycle(caller.procedure, id)) {
-            let conjunct = if contract.measure.origin == Origin::Written { contract.measure.span } else { span };
-            let check = Check { conjunct, ..Check::at(CheckKind::Termination, span, contract.measure.origin) };
+        if let Some(caller) =
+            self.caller(executor, &flow).filter(|caller| programs.in_one_cycle(caller.procedure, id))
+        {
+            let conjunct =
+                if contract.measure.origin == Origin::Written { contract.measure.span } else { span };
+            let check =
+                Check { conjunct, ..Check::at(CheckKind::Termination, span, contract.measure.origin) };
             let written = [&procedure.inputs[..], programs.call_writes(id)].concat();
             let written = if caller.procedure == id { &written[..] } else { &[] };
             let contracts = [&programs.procedure(caller.procedure).contract, contract];
@@ -191,13 +220,23 @@ impl Rules for Unrolling<'_> {
 /// Under `dia` all checks become one formula, which is to say only whether the angel has a way.
 fn prove_written(executor: &mut Executor, kind: CheckKind, claims: &[Claim], flow: &Flow) {
     if executor.player() == Player::Demon {
-        claims.iter().filter(|claim| claim.origin == Origin::Written).for_each(|claim| executor.prove(kind, claim, flow));
+        claims
+            .iter()
+            .filter(|claim| claim.origin == Origin::Written)
+            .for_each(|claim| executor.prove(kind, claim, flow));
     }
 }
 
 /// Demands that a written measure has fallen since the first of `earlier`. A guessed one gives a hint,
 /// and so does a state that is one of `earlier` again.
-fn demand_progress(executor: &mut Executor, check: Check, contracts: [&Contract; 2], written: &[Var], earlier: &[&Flow], flow: &Flow) {
+fn demand_progress(
+    executor: &mut Executor,
+    check: Check,
+    contracts: [&Contract; 2],
+    written: &[Var],
+    earlier: &[&Flow],
+    flow: &Flow,
+) {
     let terms = executor.terms;
     if executor.player() == Player::Angel || !executor.must_end(contracts[1]) {
         return;
@@ -209,7 +248,11 @@ fn demand_progress(executor: &mut Executor, check: Check, contracts: [&Contract;
     }
     executor.demand(Check { origin: Origin::Inferred, ..check }, fallen, flow);
     if !written.is_empty() || contracts[0].measure.span == contracts[1].measure.span {
-        let is_same = |then: &&Flow| terms.and(written.iter().map(|&var| terms.eq(then.state.get(terms, var), flow.state.get(terms, var))));
+        let is_same = |then: &&Flow| {
+            terms.and(
+                written.iter().map(|&var| terms.eq(then.state.get(terms, var), flow.state.get(terms, var))),
+            )
+        };
         executor.demand(check, terms.not(terms.or(earlier.iter().map(is_same))), flow);
     }
 }

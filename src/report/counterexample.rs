@@ -66,8 +66,8 @@ fn step(unit: Unit, step: &execute::Step) -> Step {
 fn endless(terms: &Terms, lasso: &Lasso) -> String {
     let round = if let Cycle::Loop(_) = lasso.cycle { "iteration" } else { "nested call" };
     match lasso.recurrence {
-        Recurrence::Repeats { period: 1 } => format!("the state is the same as one {round} before"),
-        Recurrence::Repeats { period } => format!("the state is the same as {period} {round}s before"),
+        Recurrence::Repeats { period: 1, .. } => format!("the state is the same as one {round} before"),
+        Recurrence::Repeats { period, .. } => format!("the state is the same as {period} {round}s before"),
         Recurrence::Within(set) => {
             format!("{} holds, and can hold again after every {round}", terms.text(set))
         }

@@ -11,7 +11,7 @@ use super::prover::Prover;
 use super::threads::Race;
 use super::vacuity::Consistency;
 use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict};
-use crate::execute::{self, Problem, Run};
+use crate::execute::{self, Problem, Run, Target};
 use crate::infer;
 use crate::program::{Annotations, LoopId, Origin};
 use crate::solver::Deadline;
@@ -83,8 +83,8 @@ pub fn look_for_run(engine: &Engine, unit: Unit, task: &Task, outcome: &mut Outc
     }
 }
 
-fn search(_problem: Problem, _among: &[Check], _deadline: &Deadline) -> Option<Run> {
-    None
+fn search(problem: Problem, among: &[Check], deadline: &Deadline) -> Option<Run> {
+    execute::search(&problem, if among.is_empty() { Target::Any } else { Target::Among(among) }, deadline)
 }
 
 fn problem<'a>(engine: &'a Engine, unit: Unit<'a>, task: &'a Task, axioms: &'a Axioms) -> Problem<'a> {
