@@ -25,6 +25,8 @@ pub struct Conversation {
     /// The requests without a reply, oldest first.
     waiting: VecDeque<Expect>,
     sent: u64,
+    /// Whether the newest request still lacks its marker.
+    is_open: bool,
     /// Output, of which all before `line_start` is dealt with and all before `searched` has no new line.
     received: Vec<u8>,
     line_start: usize,
@@ -47,6 +49,7 @@ impl Conversation {
             nonce: fastrand::u32(..),
             waiting: VecDeque::new(),
             sent: 0,
+            is_open: false,
             received: Vec::new(),
             line_start: 0,
             searched: 0,
@@ -58,19 +61,37 @@ impl Conversation {
 
     /// Queues a request of whole lines. It never blocks.
     pub fn send(&mut self, commands: &str, expect: Expect) {
+        self.close_request();
         self.process.send(commands);
-        self.process.send(&format!("(echo \"{}\")\n", self.marker(self.sent)));
         self.sent += 1;
         self.waiting.push_back(expect);
+        self.is_open = true;
+    }
+
+    /// Adds commands without a reply to the newest request, if that has none either and is still open.
+    pub fn append(&mut self, commands: &str) -> bool {
+        let fits = self.is_open && self.waiting.back() == Some(&Expect::Silence);
+        if fits {
+            self.process.send(commands);
+        }
+        fits
+    }
+
+    fn close_request(&mut self) {
+        if std::mem::take(&mut self.is_open) {
+            self.process.send(&format!("(echo \"{}\")\n", self.marker(self.sent - 1)));
+        }
     }
 
     /// Lets the solver begin on what is queued.
     pub fn flush(&mut self) {
+        self.close_request();
         self.process.write();
     }
 
     /// Ends the solver's input after what is queued.
     pub fn finish(&mut self) {
+        self.close_request();
         self.process.finish();
     }
 
@@ -85,6 +106,7 @@ impl Conversation {
     /// The reply to the oldest request that has none, or `None` if it is not there by the deadline.
     /// After an error the conversation is of no further use.
     pub fn receive(&mut self, deadline: &Deadline) -> Result<Option<Reply>, SolverError> {
+        self.close_request();
         let Some(&expect) = self.waiting.front() else { return Ok(None) };
         let marker = self.marker(self.sent - self.waiting.len() as u64);
         let mut is_last_look = false;

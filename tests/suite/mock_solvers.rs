@@ -7,6 +7,7 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use rustix::process::{Pid, Signal, kill_process_group};
+use serde_json::Value;
 
 use crate::common::{Run, Scratch, command, cuvee};
 
@@ -146,4 +147,63 @@ fn no_solver_or_child_of_one_outlives_a_signalled_script() {
 fn no_solver_outlives_an_error_in_the_script() {
     let run = Trial::new(&[], "(check-sat) (assert 1) (check-sat)", "none").run();
     assert_eq!((run.status, run.stdout.as_str()), (2, "unsat\n"));
+}
+
+fn report(run: &Run) -> Value {
+    serde_json::from_str::<Value>(&run.stdout).unwrap_or_else(|_| panic!("{run:?}"))["files"][0].clone()
+}
+
+fn statuses(goal: &Value) -> Vec<&str> {
+    goal["obligations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|obligation| obligation["status"].as_str().unwrap())
+        .collect()
+}
+
+#[test]
+fn verify_believes_the_mock_without_a_fault() {
+    for fault in ["none", "noisy"] {
+        let run = Trial::new(&["verify", "--format=json", "--timeout=60"], CLAIM, fault).run();
+        assert_eq!((run.status, &report(&run)["verdict"]), (0, &Value::from("verified")), "{run:?}");
+    }
+}
+
+#[test]
+fn a_broken_solver_verifies_nothing_and_is_reported() {
+    for_each(&BROKEN, |fault| {
+        let run = Trial::new(&["verify", "--format=json", "--timeout=60"], CLAIM, fault).run();
+        let file = report(&run);
+        assert!(
+            run.status == 3 && file["verdict"] != "verified" && file["verdict"] != "refuted",
+            "{fault}: {run:?}"
+        );
+        assert!(!statuses(&file["goals"][0]).contains(&"proved"), "{fault}: {run:?}");
+    });
+}
+
+#[test]
+fn a_stuck_solver_does_not_hold_verify_past_its_time_limit() {
+    for_each(&STUCK, |fault| {
+        let run = Trial::new(&["verify", "--format=json", "--timeout=300ms"], CLAIM, fault).run();
+        assert!([1, 3].contains(&run.status) && report(&run)["verdict"] == "unknown", "{fault}: {run:?}");
+    });
+}
+
+#[test]
+fn one_crash_costs_one_obligation() {
+    let doomed =
+        "(assert-counterexample (> x 0) (block (assert (> x (- 1))) (assert (distinct x (- 777)))) true)";
+    let script = format!("{CLAIM} {doomed} (assert-counterexample (> x 2) (block) (> x 1))");
+    let run =
+        Trial::new(&["verify", "--format=json", "--timeout=60", "--jobs=1"], &script, "crashes-on-777").run();
+    let goals = &report(&run)["goals"];
+    assert_eq!([0, 1, 2].map(|goal| &goals[goal]["verdict"]), ["verified", "unknown", "verified"], "{run:?}");
+    assert_eq!((run.status, statuses(&goals[1])[1]), (3, "unknown"));
+}
+
+#[test]
+fn no_solver_or_child_of_one_outlives_a_signalled_verify() {
+    assert_ends_with_us(&["verify", "--timeout=600"]);
 }

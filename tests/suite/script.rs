@@ -141,6 +141,22 @@ fn a_long_script_keeps_its_replies_in_order() {
     assert!(cuvee(["-z3"], script).stdout == due);
 }
 
+#[test]
+fn a_command_rejected_deep_in_a_script_is_not_taken_for_a_refused_question() {
+    let filler = "(assert (> x 0))\n".repeat(3000);
+    let rejected = "(assert (forall ((y Int)) (< x y)))";
+    for question in ["(get-model)", "(set-option :seed 1)", "(echo \"fine\")"] {
+        let run = cuvee(
+            ["-z3"],
+            format!("(set-logic QF_LIA) (declare-const x Int) {filler} {rejected} {question} (check-sat)"),
+        );
+        assert!(
+            run.status == 3 && run.stdout.lines().count() == 1 && run.stderr.contains("quantifiers"),
+            "{run:?}"
+        );
+    }
+}
+
 struct Client {
     child: Child,
     replies: BufReader<ChildStdout>,

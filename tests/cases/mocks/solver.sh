@@ -39,6 +39,7 @@ while read -r line; do
         no-answer:"(check-sat"*) ;;
         unsat-then-dies:"(check-sat"*) echo unsat && exit 1 ;;
         crashes:"(check-sat"*) echo 'out of memory' >&2 && kill -s KILL $$ ;;
+        crashes-on-777:*777*) kill -s KILL $$ ;;
         leaves-a-child:"(check-sat"*) sleep 600 & echo $! >>"$2" && exit 1 ;;
         closes-stdout:"(check-sat"*) exec >&- && hang "$2" ;;
         floods-stdout:"(check-sat"*) exec yes unsat ;;
