@@ -1,5 +1,6 @@
 //! What holds after `count` rounds of a loop: its closed forms, what it has checked, and bounds on the rest.
 
+use indexmap::IndexMap;
 use num_traits::Signed;
 
 use super::algebra::Bound;
@@ -101,39 +102,42 @@ impl Course<'_> {
         Some(algebra.replace(contents, &[(unknown, location.cell)]))
     }
 
-    /// The writes to arrays with no closed form, at places that move.
+    /// The writes to arrays with no closed form.
     pub fn stores(&self) -> Vec<Write> {
-        let terms = self.algebra.terms;
         let arrays = self.unsolved().filter(|location| !location.indices.is_empty());
-        let moves = |write: &Write| {
-            let place = terms.args(write.cell)[1];
-            self.depends_on_round(write.cell) || self.varies(place)
-        };
-        arrays.flat_map(|location| self.writes(location)).filter(moves).collect()
+        arrays.flat_map(|location| self.writes(location)).collect()
     }
 
     /// What each finished round has tested, assumed or stored. A chosen value is known by the cell that holds it.
     pub fn checked(&self) -> Vec<Term> {
         let (algebra, terms) = (self.algebra, self.algebra.terms);
-        let (stores, inside) = (self.stores(), self.inside());
-        let is_chosen = |value| terms.as_var(value).is_some() && self.varies(value);
-        let mut holders: Vec<(Term, Term)> = stores
-            .iter()
-            .filter(|write| is_chosen(write.value))
-            .map(|write| (write.value, write.cell))
-            .collect();
-        holders.reverse();
-        let stored = stores.iter().map(|write| {
-            terms.implies(terms.and(write.conditions.clone()), terms.eq(write.cell, write.value))
-        });
+        let mut stores = self.stores();
+        stores.retain(|write| self.depends_on_round(write.cell) && !self.varies(terms.args(write.cell)[1]));
+        let is_chosen = |write: &&Write| terms.as_var(write.value).is_some() && self.varies(write.value);
+        let holders: Vec<_> =
+            stores.iter().filter(is_chosen).map(|write| (write.value, write.cell)).rev().collect();
         let limits = algebra.assuming(&self.facts, terms.and(self.before_limits(self.round.term())));
-        let tested = terms.and([algebra.reduce(self.guard, &limits), algebra.reduce(self.passed, &inside)]);
-        let formulas =
-            algebra.conjuncts(tested).into_iter().chain(stored).map(|one| algebra.replace(one, &holders));
+        let tested =
+            terms.and([algebra.reduce(self.guard, &limits), algebra.reduce(self.passed, &self.inside())]);
+        let formulas = algebra.conjuncts(tested).into_iter().chain(self.stored(&stores));
+        let formulas = formulas.map(|formula| algebra.replace(formula, &holders));
         formulas
             .filter(|&formula| self.depends_on_round(formula))
             .map(|formula| self.in_all_rounds(formula))
             .collect()
+    }
+
+    /// The value of each write under its conditions; for a cell with several, also that it has one of them.
+    fn stored(&self, stores: &[Write]) -> Vec<Term> {
+        let terms = self.algebra.terms;
+        let (mut formulas, mut choices) = (Vec::new(), IndexMap::<Term, Vec<Term>>::new());
+        for Write { cell, conditions, value } in stores {
+            formulas.push(terms.implies(terms.and(conditions.clone()), terms.eq(*cell, *value)));
+            choices.entry(*cell).or_default().push(terms.eq(*cell, *value));
+        }
+        formulas
+            .extend(choices.into_values().filter(|values| values.len() > 1).map(|values| terms.or(values)));
+        formulas
     }
 
     /// Bounds on the accumulators, from bounds on what each round adds.

@@ -6,7 +6,7 @@ use super::algebra::Algebra;
 use super::course::Course;
 use super::naming::Naming;
 use super::pass::Visit;
-use super::wording::{Wording, is_small};
+use super::wording::{Wording, implication, is_small};
 use crate::infer::Inference;
 use crate::logic::{Binder, Kind, Op, Sort, SortKind, Term, Terms, Var};
 use crate::program::{LoopId, StmtKind};
@@ -83,8 +83,8 @@ pub fn is_about_arrays(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> 
     terms.subterms(roots).any(|part| matches!(terms.sort_kind(terms.sort(part)), SortKind::Array(..)))
 }
 
-/// The conjuncts about arrays of all that the program assumes, asserts or promises outside its loops.
-fn stated(inference: &Inference, algebra: &Algebra) -> IndexSet<Term> {
+/// The conjuncts of all that the program assumes, asserts or promises outside its loops.
+pub fn stated(inference: &Inference, algebra: &Algebra) -> IndexSet<Term> {
     let in_loops: Vec<_> =
         inference.loops().iter().flat_map(|site| site.lp.body.descendants()).map(|one| one.span).collect();
     let statements = inference.survey.statements().flat_map(|statement| match &statement.kind {
@@ -104,9 +104,7 @@ fn stated(inference: &Inference, algebra: &Algebra) -> IndexSet<Term> {
         .copied()
         .chain(statements)
         .flat_map(|formula| algebra.conjuncts(formula));
-    formulas
-        .filter(|&formula| is_small(inference.terms, formula) && is_about_arrays(inference.terms, [formula]))
-        .collect()
+    formulas.filter(|&formula| is_small(inference.terms, formula)).collect()
 }
 
 /// Goes through the loops from the last to the first, and collects on the way what must hold before each.
@@ -160,13 +158,6 @@ fn restrictions(terms: &Terms, formula: Term, cursor: Term) -> Vec<Term> {
     if let Kind::Annotated(_) = terms.kind(body) {
         body = terms.args(body)[0];
     }
-    let (given, claim) = match terms.as_op(body) {
-        Some((Op::Implies, &[premise, claim])) => match terms.as_op(premise) {
-            Some((Op::And, parts)) => (parts.to_vec(), claim),
-            _ => (vec![premise], claim),
-        },
-        _ => (Vec::new(), body),
-    };
     let sides = |index: &Var| {
         let index = index.term();
         [
@@ -177,11 +168,7 @@ fn restrictions(terms: &Terms, formula: Term, cursor: Term) -> Vec<Term> {
         ]
     };
     let limits = vars.iter().filter(|&&var| terms.var_sort(var) == Sort::INT).flat_map(sides);
-    let restricted = |(op, sides): (Op, [Term; 2])| {
-        terms.forall(
-            &vars,
-            terms.implies(terms.and(given.iter().copied().chain([terms.apply(op, &sides)])), claim),
-        )
-    };
+    let restricted =
+        |(op, sides): (Op, [Term; 2])| terms.forall(&vars, implication(terms, terms.apply(op, &sides), body));
     limits.map(restricted).collect()
 }

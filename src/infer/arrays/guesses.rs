@@ -1,5 +1,7 @@
 //! Guesses for what has no closed form: extremes, flags, found positions, and counters that move only sometimes.
 
+use num_traits::Zero;
+
 use super::course::Course;
 use super::recurrence::Stretch;
 use super::simplify::Case;
@@ -32,10 +34,12 @@ impl Course<'_> {
             update.conditions.iter().filter(|&&test| self.depends_on_round(test) && self.varies(test));
         let denials = tests.flat_map(|&test| {
             let with_ties = match (algebra.as_comparison(test), algebra.as_comparison(terms.not(test))) {
-                (Some((Op::Ge, left)), _) => Some(algebra.at_most(left, terms.int(0))),
-                (_, Some((Op::Ge, left))) => Some(algebra.at_most(terms.int(-1), left)),
+                (Some((Op::Ge, left)), _) => Some(left),
+                (_, Some((Op::Ge, left))) => Some(algebra.term(&algebra.difference(terms.int(-1), left))),
                 _ => None,
             };
+            let with_ties = with_ties.filter(|&left| algebra.polynomial(left).constant_part().is_zero());
+            let with_ties = with_ties.map(|left| algebra.at_most(left, terms.int(0)));
             with_ties.into_iter().chain([terms.not(test)])
         });
         let since = |denial| {
@@ -53,14 +57,14 @@ impl Course<'_> {
         let effect = if self.varies(update.value) { Term::TRUE } else { terms.eq(cell, update.value) };
         let happened = terms.and([cause, effect]);
         if !self.depends_on_round(happened) {
-            let is_read_now = terms.or([unchanged, terms.eq(cell, update.value)]);
-            return vec![terms.or([unchanged, happened]), is_read_now];
+            return vec![terms.or([unchanged, happened])];
         }
-        let mut guesses = vec![
-            terms.implies(unchanged, self.in_all_rounds(terms.not(cause))),
-            terms.or([unchanged, self.quantified(Binder::Exists, from, to, happened)]),
-            terms.or([unchanged, self.at(happened, algebra.plus(to, -1))]),
-        ];
+        let mut guesses = vec![terms.or([unchanged, self.quantified(Binder::Exists, from, to, happened)])];
+        if !self.depends_on_round(cause) {
+            return guesses;
+        }
+        guesses.push(terms.implies(unchanged, self.in_all_rounds(terms.not(cause))));
+        guesses.push(terms.or([unchanged, self.at(happened, algebra.plus(to, -1))]));
         let round =
             (terms.sort(cell) == Sort::INT).then(|| algebra.solve_for(self.round.term(), update.value, cell));
         if let Some(round) = round.flatten().filter(|_| !self.varies(update.value)) {

@@ -23,6 +23,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use algebra::Algebra;
 use course::Sums;
+use findings::Findings;
 use pass::{Pass, Visit};
 use wording::Wording;
 
@@ -54,12 +55,12 @@ type Candidates = Vec<(Place, Term)>;
 impl Arrays {
     /// The stages whose candidates are derived, and so nearly all hold.
     pub fn closed_forms(inference: &Inference) -> Option<Arrays> {
-        Arrays::new(inference, vec![Stage::Contents, Stage::Isolated])
+        Arrays::new(inference, vec![Stage::Contents])
     }
 
     /// The stage that guesses, which gains from the bounds that other techniques have found.
     pub fn guesses(inference: &Inference) -> Option<Arrays> {
-        Arrays::new(inference, vec![Stage::Guesses, Stage::ContentsWithSums])
+        Arrays::new(inference, vec![Stage::Guesses, Stage::Isolated, Stage::ContentsWithSums, Stage::Guesses])
     }
 
     fn new(inference: &Inference, stages: Vec<Stage>) -> Option<Arrays> {
@@ -72,7 +73,7 @@ impl Technique for Arrays {
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
         let timeouts = inference.oracle.timeouts;
         for &stage in &self.stages {
-            let candidates = propose(inference, stage, deadline);
+            let candidates = without_repeats(inference, propose(inference, stage, deadline));
             if std::env::var("CUVEE_DEBUG").is_ok() {
                 eprintln!("stage {}", stage as u8);
                 for (p, c) in &candidates {
@@ -113,6 +114,16 @@ fn propose(inference: &Inference, stage: Stage, deadline: &Deadline) -> Candidat
     worded(&wording, formulas)
 }
 
+/// Formulas that differ in the identity of their bound variables only have the same text.
+fn without_repeats(inference: &Inference, mut candidates: Candidates) -> Candidates {
+    let text = |place: Place, formula| (place, inference.terms.text(formula));
+    let known =
+        inference.facts.iter().flat_map(|(&place, facts)| facts.iter().map(move |&fact| text(place, fact)));
+    let mut seen: IndexSet<_> = known.collect();
+    candidates.retain(|&(place, formula)| seen.insert(text(place, formula)));
+    candidates
+}
+
 fn worded(wording: &Wording, formulas: Candidates) -> Candidates {
     let worded = formulas.into_iter().filter_map(|(place, formula)| Some((place, wording.formula(formula)?)));
     worded.filter(|candidate| candidate.1 != Term::TRUE).collect()
@@ -130,9 +141,11 @@ fn contents(
     sums: Sums,
 ) -> (Candidates, IndexMap<Term, IndexSet<LoopId>>) {
     let (mut formulas, mut adders) = (Vec::new(), IndexMap::<Term, IndexSet<LoopId>>::new());
+    let frames_matter = goals::stated(inference, algebra).iter().any(|&one| inference.terms.has_binder(one));
     visit_loops(inference, algebra, sums, |visit| {
         let id = visit.site.lp.id;
-        formulas.extend(at(Place::Invariant(id), visit.invariants(visit.course, visit.arrival).main));
+        let Findings { main, frames } = visit.invariants(visit.course, visit.arrival);
+        formulas.extend(at(Place::Invariant(id), if frames_matter { [main, frames].concat() } else { main }));
         for &series in visit.course.refused.iter().filter(|_| visit.site.parent.is_none()) {
             adders.entry(series).or_default().insert(id);
         }

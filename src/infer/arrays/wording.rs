@@ -3,15 +3,19 @@
 use std::cell::RefCell;
 
 use num_integer::Integer;
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 
 use super::algebra::{Algebra, Sum};
+use super::facts::Facts;
 use crate::infer::polynomial::{Polynomial, Rational};
+use crate::infer::tidy;
 use crate::logic::{Binder, Fun, Kind, Op, Sort, Term, Terms, Var, VarKind};
 
 /// A formula with more nodes than this helps neither a reader nor a solver.
 const LARGEST_FORMULA: usize = 600;
+/// A periodic sum is written out up to this period.
+const LONGEST_PERIOD: u32 = 16;
 
 pub struct Wording<'a> {
     algebra: &'a Algebra<'a>,
@@ -27,29 +31,35 @@ impl<'a> Wording<'a> {
     /// `formula` as a source term, if it can be one.
     pub fn formula(&self, formula: Term) -> Option<Term> {
         self.algebra.renew_allowance();
-        is_small(self.algebra.terms, formula).then(|| self.connective(formula))?
+        is_small(self.algebra.terms, formula).then(|| self.connective(formula, &Facts::default()))?
     }
 
-    /// Keeps the logical structure, and reduces the atoms.
-    fn connective(&self, formula: Term) -> Option<Term> {
+    /// Keeps the logical structure, and reduces the atoms under the premises around them.
+    fn connective(&self, formula: Term, facts: &Facts) -> Option<Term> {
         let (algebra, terms) = (self.algebra, self.algebra.terms);
         match (terms.kind(formula), terms.args(formula)) {
             (Kind::Bind(Binder::Lambda), _) => None,
             (Kind::Bind(binder), _) => {
                 let (vars, _, body) = terms.as_binding(formula)?;
-                Some(self.bind(*binder, &vars, self.connective(body)?))
+                Some(self.bind(*binder, &vars, self.connective(body, facts)?))
             }
-            (Kind::Op(Op::And | Op::Or | Op::Implies, _), parts) => {
-                self.rebuild(formula, parts, Self::connective)
+            (Kind::Op(Op::Implies, _), &[premise, claim]) => {
+                let claim = self.connective(claim, &algebra.assuming(facts, premise))?;
+                Some(implication(terms, self.connective(premise, facts)?, claim))
             }
+            (Kind::Op(Op::And, _), _) => {
+                let parts = algebra.conjuncts(formula).into_iter().map(|part| self.connective(part, facts));
+                Some(terms.and(parts.collect::<Option<Vec<_>>>()?))
+            }
+            (Kind::Op(Op::Or, _), _) => self.rebuild(formula, |part| self.connective(part, facts)),
             (Kind::Op(op @ (Op::Eq | Op::Le), _), &[left, right]) if terms.sort(left) == Sort::INT => {
-                match algebra.normal(formula) {
+                match algebra.reduce(formula, facts) {
                     decided @ (Term::TRUE | Term::FALSE) => Some(decided),
                     reduced if algebra.as_comparison(formula).is_some() => self.checked(reduced),
-                    _ => self.with_sides_kept(*op, [left, right]),
+                    _ => self.with_sides_kept(*op, [left, right].map(|side| algebra.reduce(side, facts))),
                 }
             }
-            _ => self.checked(algebra.normal(formula)),
+            _ => self.checked(algebra.reduce(formula, facts)),
         }
     }
 
@@ -57,15 +67,15 @@ impl<'a> Wording<'a> {
         is_small(self.algebra.terms, reduced).then(|| self.term(reduced))?
     }
 
-    fn rebuild(&self, term: Term, parts: &[Term], word: fn(&Self, Term) -> Option<Term>) -> Option<Term> {
-        let parts: Vec<Term> = parts.iter().map(|&part| word(self, part)).collect::<Option<_>>()?;
-        Some(self.algebra.terms.rebuild(term, &parts))
+    fn rebuild(&self, term: Term, word: impl Fn(Term) -> Option<Term>) -> Option<Term> {
+        let terms = self.algebra.terms;
+        let parts: Vec<Term> = terms.args(term).iter().map(|&part| word(part)).collect::<Option<_>>()?;
+        Some(terms.rebuild(term, &parts))
     }
 
     fn with_sides_kept(&self, op: Op, sides: [Term; 2]) -> Option<Term> {
         let terms = self.algebra.terms;
-        let [left, right] =
-            sides.map(|side| self.algebra.normal(side)).map(|side| is_small(terms, side).then_some(side));
+        let [left, right] = sides.map(|side| is_small(terms, side).then_some(side));
         let sides = [self.polynomial(left?)?, self.polynomial(right?)?];
         let factor = Rational::from_integer(sides[0].denominator().lcm(&sides[1].denominator()));
         Some(terms.apply(op, &sides.map(|side| side.scaled(&factor).to_term(terms))))
@@ -84,11 +94,11 @@ impl<'a> Wording<'a> {
             _ => {}
         }
         match terms.kind(term) {
-            Kind::Bind(_) => self.connective(term),
+            Kind::Bind(_) => self.connective(term, &Facts::default()),
             _ if algebra.as_quotient(term).is_some() => Some(self.polynomial(term)?.to_term(terms)),
             _ => match algebra.as_sum(term) {
-                Some(sum) => self.sum(&sum),
-                None => self.rebuild(term, terms.args(term), Self::term),
+                Some(sum) => self.periodic(&sum).or_else(|| self.sum(&sum)),
+                None => self.rebuild(term, |part| self.term(part)),
             },
         }
     }
@@ -98,6 +108,34 @@ impl<'a> Wording<'a> {
         let worded = polynomial.atoms().into_iter().map(|atom| Some((atom, self.term(atom)?)));
         let worded: FxHashMap<Term, Term> = worded.collect::<Option<_>>()?;
         Some(polynomial.map_atoms(|atom| Polynomial::atom(worded[&atom])))
+    }
+
+    /// A sum whose summand depends on the index through one modulus only: each value, times how often it occurs.
+    fn periodic(&self, &Sum { index, summand, from, to }: &Sum) -> Option<Term> {
+        let (algebra, terms) = (self.algebra, self.algebra.terms);
+        let period_of = |part| match terms.as_op(part)? {
+            (Op::Mod, &[dividend, divisor])
+                if algebra.linear_in(dividend, index.term()).is_some_and(|line| line.0.is_integer()) =>
+            {
+                Some((
+                    part,
+                    terms.as_int(divisor)?.to_u32().filter(|period| (1..=LONGEST_PERIOD).contains(period))?,
+                ))
+            }
+            _ => None,
+        };
+        let (remainder, period) = terms.subterms([summand]).find_map(period_of)?;
+        if algebra.mentions(algebra.replace(summand, &[(remainder, terms.int(0))]), index.term()) {
+            return None;
+        }
+        let class = |residue: u32| {
+            let below = |end| {
+                terms.apply(Op::Div, &[algebra.plus(end, (period - residue - 1) as i32), terms.int(period)])
+            };
+            let value = algebra.replace(summand, &[(index.term(), terms.int(residue))]);
+            &*algebra.polynomial(value) * &algebra.difference(below(to), below(from))
+        };
+        self.checked(algebra.normal(algebra.term(&(0..period).map(class).sum())))
     }
 
     /// A call whose arguments are the largest parts of the summand that are variables or saved values.
@@ -156,12 +194,16 @@ fn at_least_zero(terms: &Terms, polynomial: &Polynomial) -> Term {
     }
 }
 
-/// Whether `term` is small even when it is written as a tree.
-pub fn is_small(terms: &Terms, term: Term) -> bool {
-    let mut pending = vec![term];
-    for _ in 0..LARGEST_FORMULA {
-        let Some(part) = pending.pop() else { return true };
-        pending.extend(terms.args(part));
+/// One implication, also where `claim` is one itself.
+pub fn implication(terms: &Terms, premise: Term, claim: Term) -> Term {
+    match terms.as_op(claim) {
+        Some((Op::Implies, &[further, claim])) => {
+            terms.implies(terms.and(tidy::conjuncts(terms, terms.and([premise, further]))), claim)
+        }
+        _ => terms.implies(premise, claim),
     }
-    false
+}
+
+pub fn is_small(terms: &Terms, term: Term) -> bool {
+    tidy::size(terms, term) < LARGEST_FORMULA
 }
