@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::oracle::Difficulty;
 use super::sites::{Place, Site, Sites};
 use super::survey::Survey;
 use crate::execute::Problem;
@@ -58,6 +59,11 @@ pub struct Clauses {
 }
 
 impl Clauses {
+    pub fn difficulty(&self, terms: &Terms) -> Difficulty {
+        let rules = self.rules.iter().flat_map(|rule| rule.head.arguments.iter().copied().chain([rule.body]));
+        Difficulty::of(terms, rules.chain(self.goals.iter().flat_map(|goal| [goal.body, goal.head])))
+    }
+
     /// Removes the sites whose predicates end up inside other formulas, as they do under `dia`.
     pub fn new(problem: &Problem, survey: &Survey, sites: &mut Sites) -> Option<Clauses> {
         let mut measures = open_measures(problem, survey);

@@ -5,6 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Options;
 use super::clauses::{Clause, Clauses, Cycle, Descent};
 use super::oracle::{Asked, Oracle};
+use super::samples::Samples;
 use super::sites::{Place, Sites, sites, slot_parts};
 use super::survey::{LoopSite, Survey};
 use crate::execute::Problem;
@@ -20,6 +21,9 @@ pub struct Inference<'a> {
     pub programs: &'a Programs,
     pub problem: Problem<'a>,
     pub options: &'a Options,
+    /// That of the whole goal.
+    pub deadline: Deadline,
+    pub samples: Samples,
     pub survey: Survey<'a>,
     pub sites: Sites,
     pub clauses: Clauses,
@@ -84,7 +88,7 @@ impl Knowledge<'_> {
 
 impl<'a> Inference<'a> {
     /// None if no annotation can make a difference.
-    pub fn new(problem: &Problem<'a>, options: &'a Options) -> Option<Self> {
+    pub fn new(problem: &Problem<'a>, options: &'a Options, deadline: &Deadline) -> Option<Self> {
         let (terms, programs) = (problem.terms, problem.programs);
         let survey = Survey::of(terms, programs, problem.subject);
         if survey.loops.is_empty() && survey.procedures.is_empty() {
@@ -102,6 +106,8 @@ impl<'a> Inference<'a> {
             programs,
             problem,
             options,
+            deadline: deadline.clone(),
+            samples: Samples::default(),
             survey,
             sites,
             clauses,
@@ -159,6 +165,10 @@ impl<'a> Inference<'a> {
         self.facts.get(&place).map_or(&[], Vec::as_slice)
     }
 
+    pub fn fact_count(&self) -> usize {
+        self.facts.values().map(Vec::len).sum()
+    }
+
     pub fn knowledge(&self) -> Knowledge<'_> {
         Knowledge { terms: self.terms, sites: &self.sites, facts: &self.facts }
     }
@@ -167,7 +177,7 @@ impl<'a> Inference<'a> {
     pub(super) fn learn(&mut self, place: Place, facts: impl IntoIterator<Item = Term>) -> usize {
         let known = self.facts.entry(place).or_default();
         let before = known.len();
-        *known = known.iter().copied().chain(facts).collect::<IndexSet<_>>().into_iter().collect();
+        *known = known.iter().copied().chain(facts.into_iter().filter(|&fact| fact != Term::TRUE)).collect::<IndexSet<_>>().into_iter().collect();
         known.len() - before
     }
 

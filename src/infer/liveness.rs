@@ -47,7 +47,7 @@ struct Mentions<'a> {
 
 impl Mentions<'_> {
     fn terms(&mut self, roots: impl IntoIterator<Item = Term>) {
-        for term in self.terms.subterms(roots) {
+        for term in self.terms.subterms_with_definitions(roots) {
             self.found.extend(self.terms.as_var(term));
             if let Kind::Operator(id) = self.terms.kind(term) {
                 let operator = self.programs.operator(*id);

@@ -5,7 +5,17 @@
 //! Once the kept formulas prove everything, the few that the proof needs are handed to the caller.
 
 mod arrays;
+mod candidates;
 mod clauses;
+mod clues;
+mod fitted;
+mod horn;
+mod ideal;
+mod measures;
+mod ranking;
+mod samples;
+mod table;
+mod templates;
 mod hypothesis;
 mod inference;
 mod liveness;
@@ -21,6 +31,7 @@ mod tidy;
 
 use indexmap::IndexSet;
 
+pub use horn::{Export, Loops};
 use inference::Inference;
 use schedule::{Progress, Technique};
 use sites::Place;
@@ -57,7 +68,7 @@ pub fn infer(
     deadline: &Deadline,
     check: &dyn Fn(&Annotations, &Deadline) -> bool,
 ) -> Result<(), SolverError> {
-    match Inference::new(problem, options) {
+    match Inference::new(problem, options, deadline) {
         Some(inference) => schedule::run(inference, deadline, check),
         None => Ok(()),
     }

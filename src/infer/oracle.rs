@@ -36,6 +36,7 @@ pub struct Oracle<'a> {
     pub patience: Duration,
     /// How many questions ran out of time, and might be answered with more.
     pub timeouts: usize,
+    pub queries: usize, //DEBUG
 }
 
 impl Difficulty {
@@ -78,6 +79,7 @@ impl<'a> Oracle<'a> {
             unsatisfiable: FxHashSet::default(),
             patience: Duration::from_millis(150),
             timeouts: 0,
+            queries: 0, //DEBUG
         }
     }
 
@@ -136,7 +138,7 @@ impl<'a> Oracle<'a> {
     }
 
     fn limit(&self, difficulty: Difficulty, deadline: &Deadline) -> Deadline {
-        deadline.within(if difficulty == Difficulty::Linear { self.patience * 5 } else { self.patience })
+        deadline.within(if difficulty == Difficulty::Linear { self.patience.saturating_mul(5) } else { self.patience })
     }
 
     fn ask(
@@ -154,6 +156,7 @@ impl<'a> Oracle<'a> {
         for &attempt in attempts.iter().take_while(|_| !deadline.expired()) {
             let limit = self.limit(difficulty, deadline);
             let session = if attempt == Attempt::Matching { &mut self.matcher } else { &mut self.session };
+            self.queries += 1; //DEBUG
             session.push();
             let result = attempt.make(session, formula, probes, &limit, deadline);
             session.pop();

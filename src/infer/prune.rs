@@ -11,6 +11,7 @@ use super::clauses::{Clause, Use};
 use super::hypothesis::{Hypothesis, Point};
 use super::inference::{Inference, Knowledge};
 use super::oracle::{Asked, Example, Oracle};
+use super::schedule::Progress;
 use super::sites::{Place, Site};
 use crate::logic::{Term, Terms};
 use crate::solver::Deadline;
@@ -40,6 +41,14 @@ impl Inference<'_> {
                 hypotheses.entry(place).or_default().add_candidate(self.terms, candidate);
             }
         }
+    }
+
+    /// Establishes what it can of a technique's `hypotheses`, and says whether more time could help.
+    pub fn attempt(&mut self, mut hypotheses: Hypotheses, deadline: &Deadline) -> Asked<Progress> {
+        let timeouts = self.oracle.timeouts;
+        hypotheses.retain(|_, hypothesis| hypothesis.claims().next().is_some());
+        self.establish(hypotheses, deadline)?;
+        Ok(if self.oracle.timeouts > timeouts || deadline.expired() { Progress::Unfinished } else { Progress::Exhausted })
     }
 
     /// Adds what remains of `hypotheses` to what is known, and gives the number of new facts.
@@ -109,7 +118,9 @@ impl RuleCheck<'_, '_> {
     }
 
     fn in_parts(&mut self) -> Asked<Verdict> {
-        match self.jointly(self.terms.and(self.hypothesis.easy_claims()))? {
+        let was_tried = self.hypothesis.hard_claims().next().is_none();
+        let easy = self.terms.and(self.hypothesis.easy_claims());
+        match if was_tried && easy != Term::TRUE { Verdict::Undecided } else { self.jointly(easy)? } {
             Verdict::Weakened => return Ok(Verdict::Weakened),
             Verdict::Undecided => self.hypothesis.separate(),
             Verdict::Holds => {}

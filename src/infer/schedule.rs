@@ -4,12 +4,17 @@ use std::time::Duration;
 
 use super::arrays::Arrays;
 use super::inference::Inference;
-use super::oracle::Asked;
+use super::candidates::Candidates;
+use super::fitted::Fitted;
+use super::horn::Spacer;
+use super::oracle::{Asked, Difficulty};
+use super::table::Tables;
 use crate::program::Annotations;
 use crate::solver::Deadline;
 
 /// One way of finding facts.
 pub trait Technique {
+    fn name(&self) -> &str { std::any::type_name::<Self>().rsplit(':').next().unwrap() } //DEBUG
     /// Adds what it can to the facts of `inference` before `deadline`.
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress>;
 }
@@ -30,24 +35,35 @@ const LONGEST_MINIMISING: Duration = Duration::from_millis(1500);
 type Check<'a> = &'a dyn Fn(&Annotations, &Deadline) -> bool;
 
 fn techniques(inference: &Inference) -> Vec<Box<dyn Technique>> {
-    [Arrays::closed_forms(inference), Arrays::guesses(inference)]
-        .into_iter()
-        .flatten()
-        .map(|one| Box::new(one) as _)
-        .collect()
+    fn boxed(technique: impl Technique + 'static) -> Option<Box<dyn Technique>> {
+        Some(Box::new(technique))
+    }
+    let polynomials = || [Fitted::Degree(2), Fitted::ByGrowth, Fitted::Degree(3)].map(boxed);
+    let is_nonlinear = inference.clauses.difficulty(inference.terms) == Difficulty::Nonlinear;
+    let mut all = vec![Arrays::closed_forms(inference).and_then(boxed), boxed(Candidates::Linear), boxed(Candidates::Hard)];
+    all.push(Arrays::guesses(inference).and_then(boxed));
+    all.extend(polynomials().into_iter().filter(|_| is_nonlinear));
+    all.extend([boxed(Spacer::GLOBAL_GUIDANCE), boxed(Candidates::Cases), boxed(Candidates::Slopes)]);
+    all.extend(polynomials().into_iter().filter(|_| !is_nonlinear));
+    all.extend([boxed(Tables), boxed(Candidates::Values), boxed(Fitted::Bounds), boxed(Candidates::Hard)]);
+    all.extend([boxed(Spacer::PLAIN), boxed(Fitted::Congruences), boxed(Spacer::OTHER_INTERPOLANTS)]);
+    all.into_iter().flatten().collect()
 }
 
 pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked<()> {
     let mut techniques = techniques(&inference);
     let mut slice = FIRST_SLICE;
     while !techniques.is_empty() {
-        let mut unfinished = Vec::new();
+        let (mut unfinished, mut concluded_with) = (Vec::new(), None);
         for mut technique in techniques {
+            let t0 = std::time::Instant::now(); //DEBUG
             let progress = technique.advance(&mut inference, &deadline.within(slice))?;
-            if progress == Progress::Hopeless
-                || deadline.expired()
-                || conclude(&mut inference, deadline, check)?
-            {
+            if std::env::var("INFER").is_ok() { eprintln!("== {} {progress:?} {:?} queries {} facts {}", technique.name(), t0.elapsed(), inference.oracle.queries, inference.fact_count()); if std::env::var("INFER").unwrap() == "2" && concluded_with != Some(inference.fact_count()) { for (p, f) in &inference.facts { eprintln!("   {p:?}: {}", f.iter().map(|&f| inference.terms.text(f)).collect::<Vec<_>>().join(" ")); } } } //DEBUG
+            if progress == Progress::Hopeless || deadline.expired() {
+                return Ok(());
+            }
+            let count = Some(inference.fact_count());
+            if std::mem::replace(&mut concluded_with, count) != count && conclude(&mut inference, deadline, slice, check)? {
                 return Ok(());
             }
             unfinished.extend((progress == Progress::Unfinished).then_some(technique));
@@ -56,12 +72,15 @@ pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked
         slice = slice.saturating_mul(3);
         inference.oracle.patience = inference.oracle.patience.saturating_mul(3);
     }
-    Ok(())
+    // The facts may suffice, and only the last questions need more time.
+    inference.oracle.patience = Duration::MAX;
+    conclude(&mut inference, deadline, Duration::MAX, check).map(drop)
 }
 
 /// Whether the facts make a proof that `check` accepts.
-fn conclude(inference: &mut Inference, deadline: &Deadline, check: Check) -> Asked<bool> {
-    while inference.is_proved(deadline)? {
+fn conclude(inference: &mut Inference, deadline: &Deadline, slice: Duration, check: Check) -> Asked<bool> {
+    while inference.is_proved(deadline)? && inference.find_measures(&deadline.within(slice))? {
+        let t0 = std::time::Instant::now(); //DEBUG
         let budget = deadline.within(LONGEST_MINIMISING.min(deadline.remaining() / 3));
         let mut proof = inference.needed_facts(&budget)?;
         if proof.procedures.len() > inference.required.len() {
@@ -69,7 +88,8 @@ fn conclude(inference: &mut Inference, deadline: &Deadline, check: Check) -> Ask
             continue;
         }
         inference.trim(&mut proof, &budget)?;
-        return Ok(check(&inference.annotations(&proof), deadline));
+        if std::env::var("INFER").is_ok() { eprintln!("== minimised {:?} queries {}", t0.elapsed(), inference.oracle.queries); for (p, f) in &proof.facts { eprintln!("   {p:?}: {}", f.iter().map(|&f| inference.terms.text(f)).collect::<Vec<_>>().join(" ")); } } //DEBUG
+        return Ok(check(&inference.annotations(&proof), &deadline.within(slice.saturating_mul(4))));
     }
     Ok(false)
 }

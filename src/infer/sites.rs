@@ -86,7 +86,7 @@ pub fn sites(
     sites
 }
 
-fn under_olds(terms: &Terms, var: Var, count: usize) -> Term {
+pub fn under_olds(terms: &Terms, var: Var, count: usize) -> Term {
     (0..count).fold(var.term(), |term, _| terms.old(term))
 }
 

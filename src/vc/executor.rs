@@ -108,7 +108,7 @@ impl Flow {
 }
 
 impl<'a> Executor<'a> {
-    pub(super) fn new(Context { terms, programs, annotations }: Context<'a>, rules: &'a dyn Rules) -> Self {
+    pub fn new(Context { terms, programs, annotations }: Context<'a>, rules: &'a dyn Rules) -> Self {
         Executor {
             terms,
             programs,

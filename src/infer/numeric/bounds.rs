@@ -9,7 +9,7 @@ use crate::infer::tidy::comparison;
 use crate::logic::{Op, Term, Terms};
 
 /// Features with their coefficients.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug)]
 pub struct Form {
     pub summands: Vec<(usize, i128)>,
     /// How often a bound on it may give way before it is given up.
@@ -35,6 +35,17 @@ const SIGNS: [i128; 2] = [1, -1];
 const CONVINCING_HITS: usize = 3;
 
 impl Form {
+    /// For what the program compares, and for what is merely tried.
+    pub const PATIENT: u8 = 10;
+    pub const HASTY: u8 = 2;
+
+    pub fn new(mut summands: Vec<(usize, i128)>, retreats: u8) -> Form {
+        summands.sort_unstable();
+        let sign = summands.first().map_or(1, |summand| summand.1.signum());
+        summands.iter_mut().for_each(|summand| summand.1 *= sign);
+        Form { summands, retreats }
+    }
+
     fn value(&self, point: &[i128]) -> i128 {
         self.summands.iter().map(|&(feature, coefficient)| coefficient * point[feature]).sum()
     }
@@ -67,7 +78,7 @@ impl Bounds {
                 let hits = values.iter().filter(|&value| sign * value == greatest_seen).count();
                 let is_convincing = hits >= CONVINCING_HITS.min(samples.len());
                 let rung = template.ladder.at_or_above(greatest_seen);
-                let rung = rung.filter(|rung| form.retreats > 2 || rung - greatest_seen <= 2);
+                let rung = rung.filter(|rung| form.retreats > Form::HASTY || rung - greatest_seen <= 2);
                 Limit {
                     greatest_seen,
                     at_most: if is_convincing { Some(greatest_seen) } else { rung },

@@ -1,0 +1,81 @@
+//! The states that real runs show at each place, and the values of terms in them.
+
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::hypothesis::{Point, literal};
+use super::inference::Inference;
+use super::sites::Place;
+use crate::execute::{self, Evaluator, Sampling, Snapshot, Value};
+use crate::logic::{Term, Terms};
+use crate::solver::Deadline;
+
+const MOST_STATES: usize = 400;
+const LONGEST_SAMPLING: Duration = Duration::from_millis(400);
+/// Small inputs meet the corner cases, and larger ones tell polynomials apart.
+const BATCHES: [Sampling; 2] =
+    [Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 }, Sampling { runs: 12, seed: 1, size: 60, fuel: 20_000 }];
+
+#[derive(Default)]
+pub struct Samples {
+    runs: Option<Vec<execute::Samples>>,
+    places: IndexMap<Place, States>,
+}
+
+struct States {
+    snapshots: Vec<Snapshot>,
+    /// For each snapshot, the values of the terms in `evaluated`.
+    points: Vec<Point>,
+    evaluated: FxHashSet<Term>,
+}
+
+impl Inference<'_> {
+    /// States that occur at `place`, with the values of those `probes` that can be computed.
+    pub fn points(&mut self, place: Place, probes: &[Term], deadline: &Deadline) -> Vec<Point> {
+        let run = |sampling| execute::sample(&self.problem, sampling, &self.deadline.within(LONGEST_SAMPLING));
+        let runs = self.samples.runs.get_or_insert_with(|| BATCHES.map(run).into());
+        let states = self.samples.places.entry(place).or_insert_with(|| {
+            let snapshots = thinned(runs.iter().flat_map(|samples| snapshots(samples, place)).collect());
+            States { points: vec![Point::default(); snapshots.len()], snapshots, evaluated: FxHashSet::default() }
+        });
+        let mut evaluator = Evaluator::new(self.terms, self.programs);
+        for &probe in probes.iter().take_while(|_| !deadline.expired()).filter(|&&probe| states.evaluated.insert(probe)) {
+            for (snapshot, point) in states.snapshots.iter().zip(&mut states.points) {
+                if let Some(value) = evaluator.value(probe, snapshot).and_then(|value| number(self.terms, &value)) {
+                    point.set(probe, value);
+                }
+            }
+        }
+        states.points.clone()
+    }
+}
+
+fn number(terms: &Terms, value: &Value) -> Option<i128> {
+    let small = value.as_bool().map(i128::from).or(value.as_i64().map(i128::from));
+    small.or_else(|| value.as_array().is_none().then(|| literal(terms, value.to_term(terms)))?)
+}
+
+fn snapshots(samples: &execute::Samples, place: Place) -> Vec<Snapshot> {
+    let visits = |id| samples.loops.get(&id).into_iter().flatten();
+    let calls = |id| samples.calls.get(&id).into_iter().flatten();
+    match place {
+        Place::Invariant(id) => visits(id).flat_map(|visit| visit.heads.clone()).collect(),
+        Place::Summary(id) => {
+            visits(id).flat_map(|visit| visit.heads.iter().filter_map(|head| Some(visit.exit.as_ref()?.saving(head)))).collect()
+        }
+        Place::Precondition(id) => calls(id).map(|call| call.entry.clone()).collect(),
+        Place::Postcondition(id) => calls(id).filter_map(|call| call.exit.clone()).collect(),
+    }
+}
+
+/// Those from the first iterations, which are the extremes of most values, and a random share of the rest.
+fn thinned(mut snapshots: Vec<Snapshot>) -> Vec<Snapshot> {
+    fastrand::Rng::with_seed(0).shuffle(&mut snapshots);
+    if let Some(rest) = snapshots.get_mut(MOST_STATES * 3 / 4..) {
+        rest.sort_by_key(|snapshot| snapshot.iteration);
+    }
+    snapshots.truncate(MOST_STATES);
+    snapshots
+}
