@@ -3,6 +3,8 @@
 mod completions;
 mod fmt;
 mod folders;
+mod horn;
+mod infer;
 mod outcome;
 mod output;
 mod report;
@@ -47,6 +49,10 @@ struct Cli {
 enum Command {
     /// Say which claims hold, and for the others where they fail and whether it is a real bug
     Verify(verify::Arguments),
+    /// Print a script with the annotations that prove it
+    Infer(infer::Arguments),
+    /// Print a script's goals as Horn clauses, in the format of CHC-COMP
+    Horn(horn::Arguments),
     /// Merge JSON reports, such as those of shards, and show them in any format
     Report(report::Arguments),
     /// Install the pinned Z3 into your data folder, and print its path
@@ -62,7 +68,9 @@ impl Command {
         match self {
             Command::Verify(arguments) => verify::run(arguments),
             Command::Report(arguments) => report::run(arguments),
-            Command::Setup => setup::run(),
+            Command::Infer(arguments) => infer::run(arguments),
+Command::Horn(arguments) => horn::run(arguments),
+Command::Setup => setup::run(),
             Command::Fmt(arguments) => fmt::run(arguments),
             Command::Completions { shell } => completions::run(shell),
         }

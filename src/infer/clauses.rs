@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::Options;
 use super::oracle::Difficulty;
 use super::sites::{Place, Site, Sites};
 use super::survey::Survey;
@@ -53,8 +54,7 @@ pub struct Clauses {
     pub descents: Vec<Clause<Descent>>,
     /// The measures that may be replaced, with the values that they can speak of.
     pub measures: IndexMap<Cycle, (Site, Fun)>,
-    /// For each procedure that is proved beside the goal, whether it must end.
-    pub subjects: IndexMap<ProcId, Modality>,
+    
     pub journal: Vec<Event>,
 }
 
@@ -65,13 +65,13 @@ impl Clauses {
     }
 
     /// Removes the sites whose predicates end up inside other formulas, as they do under `dia`.
-    pub fn new(problem: &Problem, survey: &Survey, sites: &mut Sites) -> Option<Clauses> {
+    pub fn new(problem: &Problem, options: &Options, survey: &Survey, sites: &mut Sites) -> Option<Clauses> {
         let mut measures = open_measures(problem, survey);
         loop {
             let places = sites.iter().map(|(&place, site)| (site.predicate, place)).collect();
             let cycles = measures.iter().map(|(&cycle, measure)| (measure.1, cycle)).collect();
             let mut reader = Reader { terms: problem.terms, places, cycles, clauses: Clauses::default() };
-            reader.read_all(problem, &placeholders(problem.terms, sites, &measures))?;
+            reader.read_all(problem, options, &placeholders(problem.terms, sites, &measures))?;
             let mut clauses = reader.clauses;
             let tangled = functions(problem.terms, clauses.goals.iter().map(|goal| goal.head));
             let before = sites.len() + measures.len();
@@ -147,17 +147,20 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// Reads the goal, and the proofs of the procedures whose contracts it takes for granted.
-    fn read_all(&mut self, problem: &Problem, annotations: &Annotations) -> Option<()> {
+    fn read_all(&mut self, problem: &Problem, options: &Options, annotations: &Annotations) -> Option<()> {
         let context = Context { terms: self.terms, programs: problem.programs, annotations };
-        let mut pending: IndexSet<(ProcId, Modality)> = self.read(context, problem.subject, None)?;
+        let mut pending: IndexSet<(ProcId, Modality)> = IndexSet::new();
+        for (subject, axioms) in options.goals(problem.subject) {
+            pending.extend(self.read(context, subject, self.terms.and(axioms.iter().copied()), None)?);
+        }
         let mut visited = 0;
         while let Some(&(id, modality)) = pending.get_index(visited) {
             visited += 1;
-            let is_goal = matches!(problem.subject, Subject::Procedure(goal, _) if *goal == id);
+            let is_goal = options.procedures(problem.subject).contains(&id);
             let is_covered = modality == Modality::Box && pending.contains(&(id, Modality::Wp));
             if !is_goal && !is_covered && annotations.procedures.contains_key(&id) {
-                self.clauses.subjects.insert(id, modality);
-                pending.extend(self.read(context, &Subject::Procedure(id, modality), Some(id))?);
+                
+                pending.extend(self.read(context, &Subject::Procedure(id, modality), Term::TRUE, Some(id))?);
             }
         }
         Some(())
@@ -166,19 +169,18 @@ impl Reader<'_> {
     fn read(
         &mut self,
         context: Context,
-        subject: &Subject,
-        owner: Option<ProcId>,
+        subject: &Subject, given: Term, owner: Option<ProcId>,
     ) -> Option<IndexSet<(ProcId, Modality)>> {
         let conditions = context.conditions(subject).ok()?;
         for obligation in conditions.obligations.iter().filter(|obligation| obligation.due != Term::TRUE) {
-            self.add(obligation, owner);
+            self.add(obligation, given, owner);
         }
         self.clauses.journal.extend(conditions.journal);
         Some(conditions.relies_on)
     }
 
-    fn add(&mut self, obligation: &Obligation, owner: Option<ProcId>) {
-        let (mut premises, mut due) = (vec![obligation.facts], obligation.due);
+    fn add(&mut self, obligation: &Obligation, given: Term, owner: Option<ProcId>) {
+        let (mut premises, mut due) = (vec![given, obligation.facts], obligation.due);
         while let Some((Op::Implies, &[premise, conclusion])) = self.terms.as_op(due) {
             premises.push(premise);
             due = conclusion;

@@ -86,12 +86,13 @@ impl Collector<'_, '_> {
         lp.body.descendants().for_each(|statement| self.statement(statement));
         lp.body.descendants().for_each(|statement| self.steps(statement));
         self.replace_bounds(lp.guard);
-        for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == self.place) {
+        let place = self.place;
+for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == place) {
             if rule.check.kind == CheckKind::LoopPreconditionEntry {
                 self.arrival(lp.guard, &rule.head.arguments);
             }
             // The conditions of the body, as they read at its head.
-            for (_, used) in rule.uses.iter().filter(|(_, used)| used.of == self.place) {
+            for (_, used) in rule.uses.iter().filter(|(_, used)| used.of == place) {
                 for atom in atoms(self.terms, rule.head.arguments.iter().copied()).into_iter().take(MOST) {
                     self.condition(self.seen_from(used, atom));
                 }
@@ -209,8 +210,8 @@ impl Collector<'_, '_> {
 
     /// What `goal` demands of the state at this place, as far as it can be said there.
     fn goal(&mut self, goal: &Clause<Term>) {
-        let terms = self.terms;
-        for (application, used) in goal.uses.iter().filter(|(_, used)| used.of == self.place) {
+        let (terms, place) = (self.terms, self.place);
+ for (application, used) in goal.uses.iter().filter(|(_, used)| used.of == place) {
             let all = conjuncts(terms, goal.body);
             let holding = all.iter().filter(|&&fact| !matches!(terms.as_op(fact), Some((Op::Implies, _))));
             let holding: Substitution = holding.map(|&fact| (fact, Term::TRUE)).collect();

@@ -90,12 +90,13 @@ impl<'a> Inference<'a> {
     /// None if no annotation can make a difference.
     pub fn new(problem: &Problem<'a>, options: &'a Options, deadline: &Deadline) -> Option<Self> {
         let (terms, programs) = (problem.terms, problem.programs);
-        let survey = Survey::of(terms, programs, problem.subject);
+        let subjects: Vec<&Subject> = options.goals(problem.subject).map(|goal| goal.0).collect();
+let survey = Survey::of(terms, programs, &subjects);
         if survey.loops.is_empty() && survey.procedures.is_empty() {
             return None;
         }
         let mut sites = sites(terms, programs, problem.subject, &survey, options);
-        let clauses = Clauses::new(problem, &survey, &mut sites)?;
+        let clauses = Clauses::new(problem, options, &survey, &mut sites)?;
         if clauses.rules.is_empty() && clauses.descents.is_empty() {
             return None;
         }
@@ -123,9 +124,9 @@ impl<'a> Inference<'a> {
     }
 
     fn require_procedures(&mut self) {
-        let goal = if let Subject::Procedure(id, _) = self.problem.subject { Some(*id) } else { None };
+        
         let open = self.sites.keys().filter(|place| matches!(place, Place::Precondition(_)));
-        let roots: Vec<ProcId> = open.filter_map(|place| place.procedure()).chain(goal).collect();
+        let roots: Vec<ProcId> = open.filter_map(|place| place.procedure()).chain(self.options.procedures(self.problem.subject)).collect();
         self.required = roots.into_iter().flat_map(|id| self.cycle_of(id)).collect();
     }
 

@@ -6,7 +6,7 @@ use super::clauses::{Clause, Cycle};
 use super::inference::{Facts, Inference, Knowledge};
 use super::oracle::Asked;
 use super::sites::Place;
-use super::tidy::{merged, size};
+use super::tidy::{merged, size, without_clashes};
 use crate::logic::{Sort, Term, Terms, VarKind};
 use crate::program::{Annotations, Origin, ProcId};
 use crate::solver::Deadline;
@@ -171,14 +171,14 @@ impl Inference<'_> {
             let known = self.known(*place).iter();
             let facts = known.filter(|fact| proof.facts.get(place).is_some_and(|facts| facts.contains(fact)));
             for fact in merged(self.terms, &facts.copied().collect::<Vec<_>>()) {
-                place.formulas(&mut annotations).push(fact);
+                place.formulas(&mut annotations).push(without_clashes(self.terms, fact));
             }
         }
         for site in self.loops().iter().filter(|site| self.sites.contains_key(&Place::Invariant(site.lp.id)))
         {
             let mut claims = site.lp.contract.pre.iter().chain(&site.lp.contract.post);
             if claims.any(|claim| claim.origin == Origin::Derived)
-                && !annotations.loops.contains_key(&site.lp.id)
+                && Place::Invariant(site.lp.id).formulas(&mut annotations).is_empty()
             {
                 Place::Invariant(site.lp.id).formulas(&mut annotations).push(Term::TRUE);
             }

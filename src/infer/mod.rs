@@ -26,6 +26,7 @@ mod polynomial;
 mod prune;
 mod schedule;
 mod sites;
+mod source;
 mod survey;
 mod tidy;
 
@@ -35,10 +36,12 @@ pub use horn::{Export, Loops};
 use inference::Inference;
 use schedule::{Progress, Technique};
 use sites::Place;
+pub use source::{Target, annotated_text};
 use survey::LoopSite;
 
 use crate::execute::Problem;
-use crate::program::{Annotations, LoopId, ProcId};
+use crate::logic::Term;
+use crate::program::{Annotations, LoopId, ProcId, Subject};
 use crate::solver::{Deadline, SolverError};
 
 /// What may be added where.
@@ -50,6 +53,29 @@ pub struct Options {
     /// The only procedures that may get a precondition, which for any other would weaken a claim.
     pub open_preconditions: IndexSet<ProcId>,
     pub language: Language,
+    /// Further goals that the same annotations must prove.
+    pub companions: Vec<Companion>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Companion {
+    pub subject: Subject,
+    /// Plain terms, which it may take for granted beside the problem's.
+    pub axioms: Vec<Term>,
+}
+
+impl Options {
+    /// The goal `first` and its companions, each with its further axioms.
+    fn goals<'a>(&'a self, first: &'a Subject) -> impl Iterator<Item = (&'a Subject, &'a [Term])> {
+        let companions = self.companions.iter().map(|companion| (&companion.subject, &companion.axioms[..]));
+        [(first, &[][..])].into_iter().chain(companions)
+    }
+
+    /// The procedures whose contracts are among the goals.
+    fn procedures(&self, first: &Subject) -> IndexSet<ProcId> {
+        let procedure = |(subject, _)| if let &Subject::Procedure(id, _) = subject { Some(id) } else { None };
+        self.goals(first).filter_map(procedure).collect()
+    }
 }
 
 /// The language that annotations must be expressible in.

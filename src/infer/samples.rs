@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use super::hypothesis::{Point, literal};
 use super::inference::Inference;
 use super::sites::Place;
-use crate::execute::{self, Evaluator, Sampling, Snapshot, Value};
+use crate::execute::{self, Evaluator, Problem, Sampling, Snapshot, Value};
 use crate::logic::{Term, Terms};
+use crate::program::Subject;
 use crate::solver::Deadline;
 
 const MOST_STATES: usize = 400;
@@ -34,8 +35,11 @@ struct States {
 impl Inference<'_> {
     /// States that occur at `place`, with the values of those `probes` that can be computed.
     pub fn points(&mut self, place: Place, probes: &[Term], deadline: &Deadline) -> Vec<Point> {
-        let run = |sampling| execute::sample(&self.problem, sampling, &self.deadline.within(LONGEST_SAMPLING));
-        let runs = self.samples.runs.get_or_insert_with(|| BATCHES.map(run).into());
+        let run = |(subject, more): (&Subject, &[Term])| {
+            let problem = Problem { subject, axioms: &[self.problem.axioms, more].concat(), ..self.problem };
+            BATCHES.map(|sampling| execute::sample(&problem, sampling, &self.deadline.within(LONGEST_SAMPLING)))
+        };
+        let runs = self.samples.runs.get_or_insert_with(|| self.options.goals(self.problem.subject).flat_map(run).collect());
         let states = self.samples.places.entry(place).or_insert_with(|| {
             let snapshots = thinned(runs.iter().flat_map(|samples| snapshots(samples, place)).collect());
             States { points: vec![Point::default(); snapshots.len()], snapshots, evaluated: FxHashSet::default() }

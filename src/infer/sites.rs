@@ -75,11 +75,11 @@ pub fn sites(
         if is_inlined || options.frozen_procedures.contains(&id) {
             continue;
         }
-        let is_goal = matches!(subject, Subject::Procedure(goal, _) if *goal == id);
+        let is_goal = options.procedures(subject).contains(&id);
         if options.open_preconditions.contains(&id) && !is_goal {
             sites.insert(Place::Precondition(id), Site::precondition(terms, programs, id, variables));
         }
-        if !is_goal || programs.is_recursive(id) {
+        if !is_goal || programs.is_recursive(id) || !options.companions.is_empty() {
             sites.insert(Place::Postcondition(id), Site::postcondition(terms, programs, id, variables));
         }
     }

@@ -21,5 +21,6 @@ pub use engine::Engine;
 pub use explain::{Explanation, Moment, Suspect, Time};
 pub use outcome::{Error, Finding, Outcome, Reliance, Standing, Status, Verdict};
 pub use plan::Plan;
+pub use proof::Axioms;
 pub use task::{Contracts, Definitions, Options, Task, Unit};
 pub use threads::parallel_map;

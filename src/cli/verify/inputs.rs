@@ -5,8 +5,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::folders::scripts_at;
+use crate::cli::{Failure, Status};
 use crate::program::Modality;
-use crate::syntax::{Diagnostic, FileId, Sources};
+use crate::syntax::{Colour, Diagnostic, FileId, Sources};
 use crate::verify::{Options, Plan, parallel_map};
 
 const EXTENSIONS: &[&str] = &["smt2"];
@@ -22,6 +23,32 @@ pub enum Contents {
     Goals(Box<Plan>),
     Faulty(Diagnostic),
     Unreadable(String),
+}
+
+/// The one script of a command that cannot go on without it.
+pub struct Script {
+    pub sources: Sources,
+    pub file: FileId,
+    pub plan: Plan,
+}
+
+impl Script {
+    pub fn read(path: &Path, modality: Modality, options: Options) -> Result<Script, Failure> {
+        let mut sources = Sources::default();
+        let file = read(&mut sources, path).map_err(|cause| Failure::new(Status::BadInput, cause))?;
+        match load(&sources, file, modality, options) {
+            Ok(plan) => Ok(Script { sources, file, plan }),
+            Err(error) => Err(Failure::rendered(Status::BadInput, sources.render(&error, Colour::of(&io::stderr())))),
+        }
+    }
+
+    pub fn render(&self, diagnostic: &Diagnostic) -> String {
+        self.sources.render(diagnostic, Colour::of(&io::stderr()))
+    }
+
+    pub fn failure(&self, error: &Diagnostic) -> Failure {
+        Failure::rendered(Status::BadInput, self.render(error))
+    }
 }
 
 impl Input {

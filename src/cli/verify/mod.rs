@@ -19,6 +19,7 @@ use crate::report::{File, FileBuilder, Format, Report};
 use crate::solver::{Dialect, Solver};
 use crate::verify::{self, Batch, Engine, Options, parallel_map};
 use inputs::Input;
+pub use inputs::Script;
 use selection::{Pick, Selection};
 
 #[derive(Args)]

@@ -47,7 +47,7 @@ pub(super) struct Encoder<'a> {
     /// The predicates for the pre- and the postcondition of each procedure.
     pub contracts: IndexMap<ProcId, (Option<usize>, usize)>,
     pub is_cut: IndexMap<ProcId, bool>,
-    pub goal: Option<ProcId>,
+    pub goals: IndexSet<ProcId>,
     error: Option<Diagnostic>,
 }
 
@@ -60,19 +60,11 @@ impl System {
         options: &Options,
         loops: Loops,
     ) -> Result<System, Diagnostic> {
-        let (system, scope, constants, contracts, is_cut, goal, error) = Default::default();
-        let mut encoder = Encoder { terms, programs, options, loops, system, scope, constants, contracts, is_cut, goal, error };
+        let (system, scope, constants, contracts, is_cut, error) = Default::default();
+let goals = options.procedures(subject);
+        let mut encoder = Encoder { terms, programs, options, loops, system, scope, constants, contracts, is_cut, goals, error };
         let start = Path { premises: Vec::new(), facts: terms.and(axioms.iter().copied()), state: State::default(), copies: 0 };
-        match subject {
-            Subject::Formula(claim) => {
-                encoder.open_scope("main", mentioned(terms, programs, [claim.term]));
-                encoder.claim(claim.term, claim.span(), start.clone());
-            }
-            Subject::Procedure(id, _) => {
-                encoder.goal = Some(*id);
-                encoder.contract(*id);
-            }
-        }
+        for (subject, more) in options.goals(subject) { match subject { Subject::Formula(claim) => { encoder.open_scope("main", mentioned(terms, programs, [claim.term])); let start = encoder.suppose(more.iter().copied(), start.clone()); encoder.claim(claim.term, claim.span(), start); } Subject::Procedure(id, _) => _ = encoder.contract(*id), } }
         let mut visited = 0;
         while let Some((&id, _)) = encoder.contracts.get_index(visited) {
             encoder.procedure(id, start.clone());

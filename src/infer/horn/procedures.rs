@@ -61,7 +61,7 @@ impl Encoder<'_> {
         let (terms, programs) = (self.terms, self.programs);
         let variables: Vec<Var> = self.interface(id).into_iter().collect();
         let caller = std::mem::replace(&mut self.scope.name, programs.procedure(id).name.clone());
-        let knows_callers = self.goal != Some(id) && (self.is_inlined(id) || self.options.open_preconditions.contains(&id));
+        let knows_callers = !self.goals.contains(&id) && (self.is_inlined(id) || self.options.open_preconditions.contains(&id));
         let slots = |site: Site| site.slots.into_iter().collect();
         let pre = knows_callers.then(|| {
             self.predicate("pre", slots(Site::precondition(terms, programs, id, &variables)), Some(Place::Precondition(id)))
