@@ -27,9 +27,12 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut export = Export::new(&script.plan.terms, &script.plan.programs, loops);
     for task in &script.plan.tasks {
         let axioms = Axioms::of(script.plan.unit(), task).map_err(|error| script.failure(&error))?;
-        export.add(&task.goal, &axioms.terms, &task.options.inference).map_err(|error| script.failure(&error))?;
+        export
+            .add(&task.goal, &axioms.terms, &task.options.inference)
+            .map_err(|error| script.failure(&error))?;
     }
-    let text = export.text().ok_or_else(|| Failure::new(Status::BadInput, "a term cannot be written as SMT-LIB"))?;
+    let text =
+        export.text().ok_or_else(|| Failure::new(Status::BadInput, "a term cannot be written as SMT-LIB"))?;
     arguments.output.map_or_else(|| write_stdout(&text), |path| write_file(&path, &text))?;
     Ok(Status::Success)
 }

@@ -40,11 +40,17 @@ struct Job<'a> {
 pub fn run(arguments: Arguments) -> Outcome {
     let settings = &arguments.settings;
     if arguments.path.extension().is_some_and(|extension| extension == "svlib") {
-        let message = "`infer` annotates Cuvée scripts; an SV-LIB task gets its annotations from `get-witness`";
+        let message =
+            "`infer` annotates Cuvée scripts; an SV-LIB task gets its annotations from `get-witness`";
         return Err(Failure::new(Status::BadInput, message));
     }
-    let script = &Script::read(&arguments.path, settings.modality(), Options { vacuity: false, ..settings.options() })?;
-    let mut job = Job { script, settings, engine: settings.engine()?, proved: Vec::new(), loops: IndexMap::new() };
+    let script = &Script::read(
+        &arguments.path,
+        settings.modality(),
+        Options { vacuity: false, ..settings.options() },
+    )?;
+    let mut job =
+        Job { script, settings, engine: settings.engine()?, proved: Vec::new(), loops: IndexMap::new() };
     let all: Vec<usize> = (0..script.plan.tasks.len()).collect();
     let (mut annotations, mut status) = (Annotations::default(), Status::Success);
     for (position, outcome) in job.outcomes(&script.plan, &all).into_iter().enumerate() {
@@ -76,7 +82,11 @@ impl Job<'_> {
     fn complain(&self, position: usize, verdict: Verdict) -> Status {
         let task = &self.script.plan.tasks[position];
         let message = format!("{} is {}, and gets no annotations", task.name(position), verdict.name());
-        write_stderr(&self.script.render(&Diagnostic::warning(task.goal.span, message).hint("`cuvee verify` says why")));
+        write_stderr(
+            &self
+                .script
+                .render(&Diagnostic::warning(task.goal.span, message).hint("`cuvee verify` says why")),
+        );
         Status::CheckFailed
     }
 
@@ -99,10 +109,15 @@ impl Job<'_> {
     /// The script with `annotations`, if that proves its goals when it is read anew and nothing is inferred.
     fn checked_text(&self, annotations: &Annotations) -> Option<String> {
         let Script { sources, file, plan } = self.script;
-        let loops = annotations.loops.iter().filter_map(|(id, addition)| Some((*self.loops.get(id)?, Target::Loop, addition)));
+        let loops = annotations
+            .loops
+            .iter()
+            .filter_map(|(id, addition)| Some((*self.loops.get(id)?, Target::Loop, addition)));
         let procedures = annotations.procedures.iter();
-        let procedures = procedures.map(|(&id, addition)| (plan.programs.procedure(id).span, Target::Procedure, addition));
-        let text = infer::annotated_text(&plan.terms, sources, *file, &loops.chain(procedures).collect::<Vec<_>>())?;
+        let procedures =
+            procedures.map(|(&id, addition)| (plan.programs.procedure(id).span, Target::Procedure, addition));
+        let text =
+            infer::annotated_text(&plan.terms, sources, *file, &loops.chain(procedures).collect::<Vec<_>>())?;
         if text == sources.contents(*file) && annotations.loops.is_empty() {
             return Some(text);
         }
@@ -111,7 +126,9 @@ impl Job<'_> {
         let options = Options { infer: false, search: false, vacuity: false, ..self.settings.options() };
         let reread = Plan::read(&annotated, file, self.settings.modality(), options).ok()?;
         let is_verified = |outcome: &verify::Outcome| outcome.verdict == Verdict::Verified;
-        (reread.tasks.len() == plan.tasks.len() && self.outcomes(&reread, &self.proved).iter().all(is_verified)).then_some(text)
+        (reread.tasks.len() == plan.tasks.len()
+            && self.outcomes(&reread, &self.proved).iter().all(is_verified))
+        .then_some(text)
     }
 
     /// What proves one goal may fail in another that calls the same procedure. This infers for all at once.
@@ -119,9 +136,15 @@ impl Job<'_> {
         let plan = &self.script.plan;
         let companion = |&position: &usize| {
             let task = &plan.tasks[position];
-            Some(Companion { subject: task.goal.subject.clone(), axioms: Axioms::of(plan.unit(), task).ok()?.terms })
+            Some(Companion {
+                subject: task.goal.subject.clone(),
+                axioms: Axioms::of(plan.unit(), task).ok()?.terms,
+            })
         };
-        let options = infer::Options { companions: self.proved.iter().map(companion).collect::<Option<_>>()?, ..Default::default() };
+        let options = infer::Options {
+            companions: self.proved.iter().map(companion).collect::<Option<_>>()?,
+            ..Default::default()
+        };
         let problem = Problem {
             terms: &plan.terms,
             programs: &plan.programs,
@@ -132,7 +155,8 @@ impl Job<'_> {
             solver: self.engine.solver(),
         };
         let goals = u32::try_from(self.proved.len()).unwrap_or(u32::MAX);
-        let (deadline, text) = (Deadline::after(self.settings.options().timeout.saturating_mul(goals)), RefCell::new(None));
+        let (deadline, text) =
+            (Deadline::after(self.settings.options().timeout.saturating_mul(goals)), RefCell::new(None));
         let accept = |annotations: &Annotations, _: &Deadline| {
             text.replace(self.checked_text(annotations));
             text.borrow().is_some()

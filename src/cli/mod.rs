@@ -69,8 +69,8 @@ impl Command {
             Command::Verify(arguments) => verify::run(arguments),
             Command::Report(arguments) => report::run(arguments),
             Command::Infer(arguments) => infer::run(arguments),
-Command::Horn(arguments) => horn::run(arguments),
-Command::Setup => setup::run(),
+            Command::Horn(arguments) => horn::run(arguments),
+            Command::Setup => setup::run(),
             Command::Fmt(arguments) => fmt::run(arguments),
             Command::Completions { shell } => completions::run(shell),
         }

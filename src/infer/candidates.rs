@@ -5,19 +5,17 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use num_traits::ToPrimitive;
 
-use super::clues::{Clues, Numbers};
+use super::clues::Clues;
 use super::hypothesis::{Hypothesis, Point};
 use super::inference::Inference;
 use super::numeric::{Form, Ladder, Shape, Template};
-use super::oracle::{Asked, Difficulty};
-use super::prune::Hypotheses;
-use super::schedule::{Progress, Technique};
+use super::oracle::Difficulty;
+use super::prune::Guess;
 use super::sites::{Place, Site};
 use super::templates;
 use super::tidy::{as_comparison, comparison, negated, size};
 use crate::logic::{Op, Sort, Term, Terms};
 use crate::program::Origin;
-use crate::solver::Deadline;
 
 const MOST_FEATURES: usize = 24;
 const MOST_PAIRED: usize = 12;
@@ -39,23 +37,13 @@ pub enum Candidates {
     Values,
 }
 
-impl Technique for Candidates {
-    fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
-        let numbers = Numbers::of(inference);
-        let mut hypotheses = Hypotheses::new();
-        for place in inference.open_places().into_iter().take_while(|_| !deadline.expired()) {
-            let clues = Clues::at(inference, place);
-            hypotheses.insert(place, self.hypothesis(inference, place, &clues, &numbers, deadline));
-        }
-        inference.attempt(hypotheses, deadline)
-    }
-}
-
 impl Inference<'_> {
     /// All places but the summaries of loops that have no postcondition, where invariants do as well.
     pub fn open_places(&self) -> Vec<Place> {
         let has_use = |place: &Place| match place {
-            Place::Summary(id) => self.loops().iter().any(|site| site.lp.id == *id && !site.lp.contract.post.is_empty()),
+            Place::Summary(id) => {
+                self.loops().iter().any(|site| site.lp.id == *id && !site.lp.contract.post.is_empty())
+            }
             _ => true,
         };
         self.sites.keys().copied().filter(has_use).collect()
@@ -65,55 +53,75 @@ impl Inference<'_> {
     pub fn features(&self, place: Place, clues: &Clues) -> Vec<Term> {
         let (terms, site) = (self.terms, &self.sites[&place]);
         let in_atoms: IndexSet<Term> = terms.subterms(clues.atoms.iter().copied()).collect();
-        let mut slots: Vec<Term> = site.relevant.iter().copied().filter(|&slot| terms.sort(slot) == Sort::INT).collect();
+        let mut slots: Vec<Term> =
+            site.relevant.iter().copied().filter(|&slot| terms.sort(slot) == Sort::INT).collect();
         slots.sort_by_key(|slot| (!site.varying.contains(slot), !in_atoms.contains(slot)));
-        let opaque = clues.opaque.iter().copied().filter(|&term| Difficulty::of(terms, [term]) == Difficulty::Linear);
-        let mut features: Vec<Term> = slots.into_iter().chain(opaque.take(MOST_PAIRED / 2)).take(MOST_FEATURES).collect();
-        features.sort_by_key(|&feature| (site.varies(terms, feature), site.slots.get_index_of(&feature).unwrap_or(usize::MAX)));
+        let opaque =
+            clues.opaque.iter().copied().filter(|&term| Difficulty::of(terms, [term]) == Difficulty::Linear);
+        let mut features: Vec<Term> =
+            slots.into_iter().chain(opaque.take(MOST_PAIRED / 2)).take(MOST_FEATURES).collect();
+        features.sort_by_key(|&feature| {
+            (site.varies(terms, feature), site.slots.get_index_of(&feature).unwrap_or(usize::MAX))
+        });
         features
     }
 }
 
-impl Candidates {
-    fn hypothesis(self, inference: &mut Inference, place: Place, clues: &Clues, numbers: &Numbers, deadline: &Deadline) -> Hypothesis {
-        let terms = inference.terms;
+impl Guess for Candidates {
+    fn hypothesis(&self, inference: &mut Inference, place: Place) -> Hypothesis {
+        let (terms, kind, clues) = (inference.terms, *self, &Clues::at(inference, place));
         let is_hard = |candidate: &Term| Difficulty::of(terms, [*candidate]) != Difficulty::Linear;
         let mut formulas = templates::candidates(terms, &inference.sites[&place], clues);
-        formulas.retain(|formula| is_hard(formula) == (self == Candidates::Hard) && !inference.known(place).contains(formula));
-        let features = if self.fits_shapes(inference, place) { inference.features(place, clues) } else { Vec::new() };
+        formulas.retain(|formula| {
+            is_hard(formula) == (kind == Candidates::Hard) && !inference.known(place).contains(formula)
+        });
+        let features =
+            if self.fits_shapes(inference, place) { inference.features(place, clues) } else { Vec::new() };
         let mut cases = IndexSet::from([Term::TRUE]);
-        if self == Candidates::Cases {
-            cases.extend(conditions(terms, &inference.sites[&place], clues).into_iter().filter(|one| !is_hard(one)).take(MOST_CASES));
+        if kind == Candidates::Cases {
+            cases.extend(
+                conditions(terms, &inference.sites[&place], clues)
+                    .into_iter()
+                    .filter(|one| !is_hard(one))
+                    .take(MOST_CASES),
+            );
         }
-        if self == Candidates::Values {
-            cases = value_cases(terms, &features, &inference.points(place, &features, deadline));
+        if kind == Candidates::Values {
+            cases = value_cases(terms, &features, &inference.points(place, &features));
         }
-        cases.retain(|&case| !inference.known(place).contains(&negated(terms, case)) && !inference.known(place).contains(&case));
+        cases.retain(|&case| {
+            !inference.known(place).contains(&negated(terms, case)) && !inference.known(place).contains(&case)
+        });
         let probes: Vec<Term> = features.iter().chain(&cases).chain(&formulas).copied().collect();
-        let samples = inference.points(place, &probes, deadline);
+        let samples = inference.points(place, &probes);
 
         let site = &inference.sites[&place];
         let mut hypothesis = Hypothesis::default();
-        let template = |fixed| Rc::new(self.template(inference, place, features.clone(), fixed, clues, numbers));
-        let templates = [template(features.iter().take_while(|&&one| !site.varies(terms, one)).count()), template(0)];
+        let template = |fixed| Rc::new(self.template(inference, place, features.clone(), fixed, clues));
+        let templates =
+            [template(features.iter().take_while(|&&one| !site.varies(terms, one)).count()), template(0)];
         for case in cases {
             let varies = site.varies(terms, case);
             if !features.is_empty() {
-                hypothesis.add_domain(terms, Shape::new(case, templates[usize::from(varies)].clone(), &samples));
+                hypothesis
+                    .add_domain(terms, Shape::new(case, templates[usize::from(varies)].clone(), &samples));
             }
-            let inside: Vec<&Point> = samples.iter().filter(|point| point.truth(case) == Some(true)).collect();
+            let inside: Vec<&Point> =
+                samples.iter().filter(|point| point.truth(case) == Some(true)).collect();
             for &formula in formulas.iter().filter(|&&formula| varies || site.varies(terms, formula)) {
                 if inside.iter().all(|point| point.truth(formula) != Some(false)) {
                     hypothesis.add_candidate(terms, terms.implies(case, formula));
                 }
             }
         }
-        if self == Candidates::Linear && features.is_empty() && samples.is_empty() {
+        if kind == Candidates::Linear && features.is_empty() && samples.is_empty() {
             hypothesis.add_candidate(terms, Term::FALSE);
         }
         hypothesis
     }
+}
 
+impl Candidates {
     /// A derived postcondition may be dropped, so only a written one needs the support of a summary.
     fn fits_shapes(self, inference: &Inference, place: Place) -> bool {
         let is_written = |id| {
@@ -123,8 +131,15 @@ impl Candidates {
         self != Candidates::Hard && !matches!(place, Place::Summary(id) if !is_written(id))
     }
 
-    fn template(self, inference: &Inference, place: Place, features: Vec<Term>, fixed: usize, clues: &Clues, numbers: &Numbers) -> Template {
-        let count = features.len();
+    fn template(
+        self,
+        inference: &Inference,
+        place: Place,
+        features: Vec<Term>,
+        fixed: usize,
+        clues: &Clues,
+    ) -> Template {
+        let (count, numbers) = (features.len(), &inference.numbers);
         let mut forms: Vec<Form> = (fixed..count).map(|at| Form::new(vec![(at, 1)], Form::PATIENT)).collect();
         let compared = clues.atoms.iter().filter_map(|&atom| form_of(inference.terms, atom, &features));
         forms.extend(compared.filter(|form| form.summands.iter().any(|summand| summand.0 >= fixed)));
@@ -134,16 +149,21 @@ impl Candidates {
         }
         if self == Candidates::Slopes {
             let factors = [2].iter().chain(&numbers.steps).chain(numbers.constants.iter().take(4));
-            let factors = factors.flat_map(|&factor| [factor, factor - 1]).filter(|factor| (2..1 << 32).contains(factor));
+            let factors = factors
+                .flat_map(|&factor| [factor, factor - 1])
+                .filter(|factor| (2..1 << 32).contains(factor));
             weights.extend(factors.flat_map(|factor| [(1, -factor), (factor, -1), (1, factor), (factor, 1)]));
         }
-        let paired = count.saturating_sub(if self == Candidates::Linear { MOST_PAIRED } else { MOST_PAIRED / 2 + 1 });
+        let paired =
+            count.saturating_sub(if self == Candidates::Linear { MOST_PAIRED } else { MOST_PAIRED / 2 + 1 });
         for one in fixed.max(paired)..count {
             for other in paired..one {
                 let pairs = weights.iter().map(|&(first, second)| vec![(other, first), (one, second)]);
                 forms.extend(pairs.map(|summands| Form::new(summands, Form::HASTY)));
                 let thirds = (paired..other).filter(|_| self == Candidates::Slopes);
-                let triples = thirds.flat_map(|third| [(1, -1), (-1, 1), (-1, -1)].map(|(a, b)| vec![(third, 1), (other, a), (one, b)]));
+                let triples = thirds.flat_map(|third| {
+                    [(1, -1), (-1, 1), (-1, -1)].map(|(a, b)| vec![(third, 1), (other, a), (one, b)])
+                });
                 forms.extend(triples.map(|summands| Form::new(summands, Form::HASTY)));
             }
         }
@@ -163,7 +183,9 @@ impl Candidates {
 /// The combination of `features` that `atom` compares with a number.
 fn form_of(terms: &Terms, atom: Term, features: &[Term]) -> Option<Form> {
     let mut summands = Vec::new();
-    for (coefficient, atoms) in as_comparison(terms, atom)?.0.summands().filter(|(_, atoms)| !atoms.is_empty()) {
+    for (coefficient, atoms) in
+        as_comparison(terms, atom)?.0.summands().filter(|(_, atoms)| !atoms.is_empty())
+    {
         let position = features.iter().position(|feature| [*feature] == atoms)?;
         summands.push((position, coefficient.numer().to_i32()?.into()));
     }
@@ -173,11 +195,16 @@ fn form_of(terms: &Terms, atom: Term, features: &[Term]) -> Option<Form> {
 /// Each condition and its negation; for an equation, also the two sides of it.
 fn conditions(terms: &Terms, site: &Site, clues: &Clues) -> IndexSet<Term> {
     let flags = site.relevant.iter().filter(|&&slot| terms.sort(slot) == Sort::BOOL);
-    let all: Vec<Term> = clues.conditions.iter().chain(flags).copied().filter(|&one| size(terms, one) <= 20).collect();
+    let all: Vec<Term> =
+        clues.conditions.iter().chain(flags).copied().filter(|&one| size(terms, one) <= 20).collect();
     let mut cases: IndexSet<Term> = all.iter().flat_map(|&one| [one, negated(terms, one)]).collect();
-    for (polynomial, op) in all.iter().filter(|&&one| !terms.is_hard(one)).filter_map(|&one| as_comparison(terms, one)) {
+    for (polynomial, op) in
+        all.iter().filter(|&&one| !terms.is_hard(one)).filter_map(|&one| as_comparison(terms, one))
+    {
         if op != Op::Le {
-            cases.extend([&polynomial, &-&polynomial].map(|side| negated(terms, comparison(terms, side, Op::Le))));
+            cases.extend(
+                [&polynomial, &-&polynomial].map(|side| negated(terms, comparison(terms, side, Op::Le))),
+            );
         }
     }
     cases
@@ -186,11 +213,14 @@ fn conditions(terms: &Terms, site: &Site, clues: &Clues) -> IndexSet<Term> {
 /// `x = v` for the values of those features that have few, the one with the fewest first.
 fn value_cases(terms: &Terms, features: &[Term], samples: &[Point]) -> IndexSet<Term> {
     let values = |&feature: &Term| {
-        let values: std::collections::BTreeSet<i128> = samples.iter().filter_map(|point| point.number(feature)).collect();
+        let values: std::collections::BTreeSet<i128> =
+            samples.iter().filter_map(|point| point.number(feature)).collect();
         (2..=FEW_VALUES).contains(&values.len()).then_some((feature, values))
     };
     let mut narrow: Vec<_> = features.iter().filter_map(values).collect();
     narrow.sort_by_key(|(_, values)| values.len());
-    let cases = narrow.into_iter().flat_map(|(feature, values)| values.into_iter().map(move |value| terms.eq(feature, terms.int(value))));
+    let cases = narrow.into_iter().flat_map(|(feature, values)| {
+        values.into_iter().map(move |value| terms.eq(feature, terms.int(value)))
+    });
     cases.take(MOST_CASES * 2).collect()
 }

@@ -54,7 +54,9 @@ pub struct Clauses {
     pub descents: Vec<Clause<Descent>>,
     /// The measures that may be replaced, with the values that they can speak of.
     pub measures: IndexMap<Cycle, (Site, Fun)>,
-    
+
+    /// The goals, and the procedures that are proved beside them.
+    pub subjects: Vec<Subject>,
     pub journal: Vec<Event>,
 }
 
@@ -159,8 +161,12 @@ impl Reader<'_> {
             let is_goal = options.procedures(problem.subject).contains(&id);
             let is_covered = modality == Modality::Box && pending.contains(&(id, Modality::Wp));
             if !is_goal && !is_covered && annotations.procedures.contains_key(&id) {
-                
-                pending.extend(self.read(context, &Subject::Procedure(id, modality), Term::TRUE, Some(id))?);
+                pending.extend(self.read(
+                    context,
+                    &Subject::Procedure(id, modality),
+                    Term::TRUE,
+                    Some(id),
+                )?);
             }
         }
         Some(())
@@ -169,12 +175,15 @@ impl Reader<'_> {
     fn read(
         &mut self,
         context: Context,
-        subject: &Subject, given: Term, owner: Option<ProcId>,
+        subject: &Subject,
+        given: Term,
+        owner: Option<ProcId>,
     ) -> Option<IndexSet<(ProcId, Modality)>> {
         let conditions = context.conditions(subject).ok()?;
         for obligation in conditions.obligations.iter().filter(|obligation| obligation.due != Term::TRUE) {
             self.add(obligation, given, owner);
         }
+        self.clauses.subjects.push(subject.clone());
         self.clauses.journal.extend(conditions.journal);
         Some(conditions.relies_on)
     }

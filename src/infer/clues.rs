@@ -63,8 +63,12 @@ impl Clues {
     /// For a `site` that has the same slots as `place`, where no annotation need be allowed.
     pub fn within(inference: &Inference, place: Place, site: &Site) -> Clues {
         let terms = inference.terms;
-        let mut collector = Collector { inference, terms, place, site, clues: Clues::default(), generalisations: Vec::new() };
-        let own = inference.loops().iter().find(|one| place == Place::Invariant(one.lp.id) || place == Place::Summary(one.lp.id));
+        let mut collector =
+            Collector { inference, terms, place, site, clues: Clues::default(), generalisations: Vec::new() };
+        let own = inference
+            .loops()
+            .iter()
+            .find(|one| place == Place::Invariant(one.lp.id) || place == Place::Summary(one.lp.id));
         if let Some(own) = own {
             collector.own_loop(&own.lp);
         }
@@ -87,7 +91,7 @@ impl Collector<'_, '_> {
         lp.body.descendants().for_each(|statement| self.steps(statement));
         self.replace_bounds(lp.guard);
         let place = self.place;
-for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == place) {
+        for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == place) {
             if rule.check.kind == CheckKind::LoopPreconditionEntry {
                 self.arrival(lp.guard, &rule.head.arguments);
             }
@@ -101,7 +105,8 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
     }
 
     fn normal(&self, term: Term) -> Option<Term> {
-        let normal = self.site.normalise(self.terms, term).filter(|&normal| size(self.terms, normal) <= LARGEST)?;
+        let normal =
+            self.site.normalise(self.terms, term).filter(|&normal| size(self.terms, normal) <= LARGEST)?;
         Some(if self.terms.sort(normal) == Sort::BOOL { tidy(self.terms, normal) } else { normal })
     }
 
@@ -136,7 +141,9 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
                 Some((Op::BvSub, &[one, step])) if one == var.term() => self.terms.apply(Op::BvNeg, &[step]),
                 _ => continue,
             };
-            let fits = |step: &Term| !self.site.varies(self.terms, *step) && self.terms.sort(*step) == self.terms.var_sort(var);
+            let fits = |step: &Term| {
+                !self.site.varies(self.terms, *step) && self.terms.sort(*step) == self.terms.var_sort(var)
+            };
             self.clues.steps.extend(self.normal(step).filter(fits).map(|step| (var.term(), step)));
         }
     }
@@ -156,11 +163,15 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
     }
 
     fn mention(&mut self, term: Term) -> Vec<Term> {
-        let atoms: Vec<Term> = atoms(self.terms, [term]).into_iter().filter_map(|atom| self.normal(atom)).collect();
+        let atoms: Vec<Term> =
+            atoms(self.terms, [term]).into_iter().filter_map(|atom| self.normal(atom)).collect();
         for &atom in &atoms {
             keep(&mut self.clues.atoms, atom);
-            let parts = as_comparison(self.terms, atom).map(|(polynomial, _)| polynomial.atoms()).unwrap_or_default();
-            let is_opaque = |part: &Term| matches!(self.terms.kind(*part), Kind::Fun(_) | Kind::Op(Op::Select | Op::Library(_), _));
+            let parts =
+                as_comparison(self.terms, atom).map(|(polynomial, _)| polynomial.atoms()).unwrap_or_default();
+            let is_opaque = |part: &Term| {
+                matches!(self.terms.kind(*part), Kind::Fun(_) | Kind::Op(Op::Select | Op::Library(_), _))
+            };
             parts.into_iter().filter(is_opaque).for_each(|part| keep(&mut self.clues.opaque, part));
         }
         atoms
@@ -178,20 +189,24 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
     /// An evaluated term, with slots for the arguments of `used`.
     fn seen_from(&self, used: &Use<Place>, term: Term) -> Term {
         let pairs = used.arguments.iter().copied().zip(self.site.slots.iter().copied());
-        let pairs: Substitution = pairs.filter(|&(argument, _)| literal(self.terms, argument).is_none()).rev().collect();
+        let pairs: Substitution =
+            pairs.filter(|&(argument, _)| literal(self.terms, argument).is_none()).rev().collect();
         self.terms.substitute(term, pairs)
     }
 
     /// Whether the loop has run yet, and whether it will run at all.
     fn arrival(&mut self, guard: Term, arguments: &[Term]) {
         let pairs = arguments.iter().copied().zip(self.site.slots.iter().copied());
-        let (changing, mut fixed): (Substitution, Substitution) = pairs.partition(|pair| self.site.varying.contains(&pair.1));
+        let (changing, mut fixed): (Substitution, Substitution) =
+            pairs.partition(|pair| self.site.varying.contains(&pair.1));
         fixed.retain(|pair| literal(self.terms, pair.0).is_none());
         fixed.reverse();
         let mut first = Substitution::new();
         for (argument, slot) in changing.into_iter().filter(|pair| self.site.relevant.contains(&pair.1)) {
             let value = self.normal(self.terms.substitute(argument, fixed.iter().copied()));
-            first.extend(value.filter(|&value| !self.site.varies(self.terms, value)).map(|value| (slot, value)));
+            first.extend(
+                value.filter(|&value| !self.site.varies(self.terms, value)).map(|value| (slot, value)),
+            );
         }
         let entered = self.terms.substitute(guard, first.iter().copied());
         if !self.site.varies(self.terms, entered) {
@@ -211,16 +226,21 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
     /// What `goal` demands of the state at this place, as far as it can be said there.
     fn goal(&mut self, goal: &Clause<Term>) {
         let (terms, place) = (self.terms, self.place);
- for (application, used) in goal.uses.iter().filter(|(_, used)| used.of == place) {
+        for (application, used) in goal.uses.iter().filter(|(_, used)| used.of == place) {
             let all = conjuncts(terms, goal.body);
             let holding = all.iter().filter(|&&fact| !matches!(terms.as_op(fact), Some((Op::Implies, _))));
             let holding: Substitution = holding.map(|&fact| (fact, Term::TRUE)).collect();
-            let later = all.iter().skip_while(|&&fact| fact != *application && terms.args(fact).last() != Some(application));
+            let later = all
+                .iter()
+                .skip_while(|&&fact| fact != *application && terms.args(fact).last() != Some(application));
             let unguarded = later.skip(1).take(MOST).map(|&fact| match terms.as_op(fact) {
-                Some((Op::Implies, &[guard, fact])) => terms.implies(terms.substitute(guard, holding.iter().copied()), fact),
+                Some((Op::Implies, &[guard, fact])) => {
+                    terms.implies(terms.substitute(guard, holding.iter().copied()), fact)
+                }
                 _ => fact,
             });
-            let premises: Vec<Term> = unguarded.filter_map(|fact| self.normal(self.seen_from(used, fact))).collect();
+            let premises: Vec<Term> =
+                unguarded.filter_map(|fact| self.normal(self.seen_from(used, fact))).collect();
             premises.iter().for_each(|&premise| self.condition(premise));
             let due = self.seen_from(used, goal.head);
             self.claim(due);
@@ -239,7 +259,9 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
             let [one, other] = polynomial.atoms().into_iter().collect::<Vec<_>>()[..] else { continue };
             for (counter, bound) in [(one, other), (other, one)] {
                 if self.site.varying.contains(&counter) && !self.site.varies(self.terms, bound) {
-                    let shifted = |offset: i32| (&Polynomial::atom(counter) + &Polynomial::int(offset)).to_term(self.terms);
+                    let shifted = |offset: i32| {
+                        (&Polynomial::atom(counter) + &Polynomial::int(offset)).to_term(self.terms)
+                    };
                     self.generalisations.extend([0, -1, 1].map(|offset| vec![(bound, shifted(offset))]));
                 }
             }
@@ -248,16 +270,21 @@ for rule in self.inference.clauses.rules.iter().filter(|rule| rule.head.of == pl
 
     fn generalise(&mut self) {
         let terms = self.terms;
-        let current = |&slot: &Term| Some((slot, slot_parts(terms, slot).filter(|parts| parts.1 > 0)?.0.term()));
+        let current =
+            |&slot: &Term| Some((slot, slot_parts(terms, slot).filter(|parts| parts.1 > 0)?.0.term()));
         self.generalisations.push(self.site.slots.iter().filter_map(current).collect());
         let is_linear = |formula: &Term| !terms.is_hard(*formula);
-        let formulas: Vec<Term> = self.clues.formulas.iter().copied().filter(|formula| !is_linear(formula)).collect();
-        let applications = terms.subterms(formulas.iter().copied()).filter(|&part| matches!(terms.kind(part), Kind::Fun(_)));
+        let formulas: Vec<Term> =
+            self.clues.formulas.iter().copied().filter(|formula| !is_linear(formula)).collect();
+        let applications =
+            terms.subterms(formulas.iter().copied()).filter(|&part| matches!(terms.kind(part), Kind::Fun(_)));
         let applications: Vec<Term> = applications.filter_map(|part| self.normal(part)).take(MOST).collect();
         for substitution in std::mem::take(&mut self.generalisations).iter().filter(|one| !one.is_empty()) {
             let variant = |term| terms.substitute(term, substitution.iter().copied());
             self.clues.formulas.extend(formulas.iter().map(|&formula| tidy(terms, variant(formula))));
-            for &application in applications.iter().filter(|&&application| variant(application) != application) {
+            for &application in
+                applications.iter().filter(|&&application| variant(application) != application)
+            {
                 self.clues.formulas.insert(terms.eq(variant(application), application));
                 if terms.sort(application) == Sort::INT {
                     keep(&mut self.clues.opaque, variant(application));
@@ -280,7 +307,8 @@ impl Numbers {
     pub fn of(inference: &Inference) -> Numbers {
         let terms = inference.terms;
         let small = |value: &num_bigint::BigInt| value.abs().to_i128().filter(|value| *value < 1 << 70);
-        let written = inference.survey.statements().flat_map(own_terms).chain(inference.survey.claims.iter().copied());
+        let written =
+            inference.survey.statements().flat_map(own_terms).chain(inference.survey.claims.iter().copied());
         let (mut constants, mut steps, mut divisors) = (IndexSet::new(), IndexSet::new(), Vec::new());
         for part in terms.subterms_with_definitions(written.chain(inference.problem.axioms.iter().copied())) {
             let Some((op, parts)) = terms.as_op(part) else { continue };
@@ -294,11 +322,19 @@ impl Numbers {
         // Numerals that reach a guard through a variable are in place once the program has been executed.
         let bodies = inference.clauses.rules.iter().map(|rule| rule.body);
         for atom in atoms(terms, bodies.chain(inference.clauses.goals.iter().map(|goal| goal.head))) {
-            constants.extend(terms.args(atom).iter().filter(|_| terms.as_op(atom).is_some()).filter_map(|&side| small(terms.as_int(side)?)));
+            constants.extend(
+                terms
+                    .args(atom)
+                    .iter()
+                    .filter(|_| terms.as_op(atom).is_some())
+                    .filter_map(|&side| small(terms.as_int(side)?)),
+            );
         }
         steps.retain(|step| !step.is_one() && *step != 0);
         let widen = |modulus: i128, factor: &i128| {
-            let fits = *factor > 0 && *factor <= Self::LARGEST_MODULUS && modulus.lcm(factor) <= Self::LARGEST_MODULUS;
+            let fits = *factor > 0
+                && *factor <= Self::LARGEST_MODULUS
+                && modulus.lcm(factor) <= Self::LARGEST_MODULUS;
             if fits { modulus.lcm(factor) } else { modulus }
         };
         Numbers {

@@ -63,14 +63,20 @@ impl Search {
             values.iter_mut().chain(&mut combination).for_each(|value| *value = self.times(*value, inverse));
             rows.push(Row { pivot, values, combination });
             let multiples = (0..self.weights.len()).map(|variable| [&monomial[..], &[variable]].concat());
-            pending.extend(multiples.filter(|multiple| multiple.len() <= self.highest_degree).map(|multiple| self.key(multiple)));
+            pending.extend(
+                multiples
+                    .filter(|multiple| multiple.len() <= self.highest_degree)
+                    .map(|multiple| self.key(multiple)),
+            );
             monomials.push(monomial);
         }
         relations
     }
 
     pub fn holds(&self, relation: &Relation, point: &[i128]) -> bool {
-        let summand = |(coefficient, monomial): &(i128, Monomial)| self.times(self.residue(*coefficient), self.value(monomial, point));
+        let summand = |(coefficient, monomial): &(i128, Monomial)| {
+            self.times(self.residue(*coefficient), self.value(monomial, point))
+        };
         relation.iter().map(summand).fold(0, |sum, value| (sum + value) % self.prime) == 0
     }
 
@@ -110,12 +116,23 @@ impl Search {
     }
 
     /// The multiple of `combination` that has small whole coefficients, if there is one.
-    fn whole<'a>(&self, combination: &[u64], monomials: impl Iterator<Item = &'a Monomial>) -> Option<Relation> {
-        let fractions: Vec<(i128, i128)> = combination.iter().map(|&residue| self.fraction(residue)).collect::<Option<_>>()?;
-        let widen = |multiple: i128, fraction: &(i128, i128)| Some(multiple.lcm(&fraction.1)).filter(|&lcm| lcm <= LARGEST_COEFFICIENT);
+    fn whole<'a>(
+        &self,
+        combination: &[u64],
+        monomials: impl Iterator<Item = &'a Monomial>,
+    ) -> Option<Relation> {
+        let fractions: Vec<(i128, i128)> =
+            combination.iter().map(|&residue| self.fraction(residue)).collect::<Option<_>>()?;
+        let widen = |multiple: i128, fraction: &(i128, i128)| {
+            Some(multiple.lcm(&fraction.1)).filter(|&lcm| lcm <= LARGEST_COEFFICIENT)
+        };
         let multiple = fractions.iter().try_fold(1, widen)?;
         let summands = fractions.iter().zip(monomials).filter(|(fraction, _)| fraction.0 != 0);
-        Some(summands.map(|(fraction, monomial)| (fraction.0 * multiple / fraction.1, monomial.clone())).collect())
+        Some(
+            summands
+                .map(|(fraction, monomial)| (fraction.0 * multiple / fraction.1, monomial.clone()))
+                .collect(),
+        )
     }
 
     /// The fraction with small parts that has this residue.
@@ -123,7 +140,8 @@ impl Search {
         let (mut earlier, mut current) = ((i128::from(self.prime), 0), (i128::from(residue), 1));
         while current.0 > LARGEST_COEFFICIENT {
             let quotient = earlier.0 / current.0;
-            (earlier, current) = (current, (earlier.0 - quotient * current.0, earlier.1 - quotient * current.1));
+            (earlier, current) =
+                (current, (earlier.0 - quotient * current.0, earlier.1 - quotient * current.1));
         }
         (current.1.abs() <= LARGEST_COEFFICIENT).then_some(current)
     }
@@ -141,7 +159,8 @@ mod tests {
     #[test]
     fn the_sum_of_squares_is_the_only_relation() {
         let points: Vec<Vec<i128>> = (0..30).map(|n| vec![n, (0..=n).map(|k| k * k).sum()]).collect();
-        let search = Search { prime: LARGE_PRIME, weights: vec![1, 1], highest_degree: 4, most_monomials: 100 };
+        let search =
+            Search { prime: LARGE_PRIME, weights: vec![1, 1], highest_degree: 4, most_monomials: 100 };
         let relations = search.relations(&points);
         assert_eq!(relations, [[(1, vec![0]), (-6, vec![1]), (3, vec![0, 0]), (2, vec![0, 0, 0])]]);
         assert!(search.holds(&relations[0], &[100, 338_350]) && !search.holds(&relations[0], &[100, 0]));

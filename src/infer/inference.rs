@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Options;
 use super::clauses::{Clause, Clauses, Cycle, Descent};
+use super::clues::Numbers;
 use super::oracle::{Asked, Oracle};
 use super::samples::Samples;
 use super::sites::{Place, Sites, sites, slot_parts};
@@ -24,6 +25,7 @@ pub struct Inference<'a> {
     /// That of the whole goal.
     pub deadline: Deadline,
     pub samples: Samples,
+    pub numbers: Numbers,
     pub survey: Survey<'a>,
     pub sites: Sites,
     pub clauses: Clauses,
@@ -91,7 +93,7 @@ impl<'a> Inference<'a> {
     pub fn new(problem: &Problem<'a>, options: &'a Options, deadline: &Deadline) -> Option<Self> {
         let (terms, programs) = (problem.terms, problem.programs);
         let subjects: Vec<&Subject> = options.goals(problem.subject).map(|goal| goal.0).collect();
-let survey = Survey::of(terms, programs, &subjects);
+        let survey = Survey::of(terms, programs, &subjects);
         if survey.loops.is_empty() && survey.procedures.is_empty() {
             return None;
         }
@@ -109,6 +111,7 @@ let survey = Survey::of(terms, programs, &subjects);
             options,
             deadline: deadline.clone(),
             samples: Samples::default(),
+            numbers: Numbers::default(),
             survey,
             sites,
             clauses,
@@ -118,15 +121,18 @@ let survey = Survey::of(terms, programs, &subjects);
             required,
             closed,
         };
+        inference.numbers = Numbers::of(&inference);
         inference.require_procedures();
         inference.recall_outer_iterations();
         Some(inference)
     }
 
     fn require_procedures(&mut self) {
-        
         let open = self.sites.keys().filter(|place| matches!(place, Place::Precondition(_)));
-        let roots: Vec<ProcId> = open.filter_map(|place| place.procedure()).chain(self.options.procedures(self.problem.subject)).collect();
+        let roots: Vec<ProcId> = open
+            .filter_map(|place| place.procedure())
+            .chain(self.options.procedures(self.problem.subject))
+            .collect();
         self.required = roots.into_iter().flat_map(|id| self.cycle_of(id)).collect();
     }
 
@@ -178,7 +184,13 @@ let survey = Survey::of(terms, programs, &subjects);
     pub(super) fn learn(&mut self, place: Place, facts: impl IntoIterator<Item = Term>) -> usize {
         let known = self.facts.entry(place).or_default();
         let before = known.len();
-        *known = known.iter().copied().chain(facts.into_iter().filter(|&fact| fact != Term::TRUE)).collect::<IndexSet<_>>().into_iter().collect();
+        *known = known
+            .iter()
+            .copied()
+            .chain(facts.into_iter().filter(|&fact| fact != Term::TRUE))
+            .collect::<IndexSet<_>>()
+            .into_iter()
+            .collect();
         known.len() - before
     }
 

@@ -34,7 +34,9 @@ impl Inference<'_> {
         let descents = self.clauses.descents.iter().filter(|descent| self.is_required(descent.owner));
         for cycle in descents.map(|descent| descent.head.from.of).collect::<IndexSet<_>>() {
             if !self.measures.contains_key(&cycle) {
-                let Some(measures) = self.measures_for(self.steps(cycle), deadline)? else { return Ok(false) };
+                let Some(measures) = self.measures_for(self.steps(cycle), deadline)? else {
+                    return Ok(false);
+                };
                 self.measures.extend(measures);
             }
         }
@@ -46,15 +48,24 @@ impl Inference<'_> {
             Cycle::Loop(_) => vec![cycle],
             Cycle::Procedure(id) => self.cycle_of(id).into_iter().map(Cycle::Procedure).collect(),
         };
-        let counts = |descent: &&Clause<Descent>| self.is_required(descent.owner) && cycles.contains(&descent.head.from.of);
+        let counts = |descent: &&Clause<Descent>| {
+            self.is_required(descent.owner) && cycles.contains(&descent.head.from.of)
+        };
         let descents: Vec<_> = self.clauses.descents.iter().filter(counts).cloned().collect();
         let bodies = descents.iter().map(|descent| self.knowledge().body(descent)).collect();
         Steps { cycles, descents, bodies }
     }
 
-    fn measures_for(&mut self, mut steps: Steps, deadline: &Deadline) -> Asked<Option<IndexMap<Cycle, Vec<Term>>>> {
-        let guessed: Option<_> = steps.cycles.iter().map(|&cycle| Some((cycle, self.guessed_measure(cycle)?))).collect();
-        if let Some(guessed) = guessed && self.fall(&steps, &guessed, deadline)? {
+    fn measures_for(
+        &mut self,
+        mut steps: Steps,
+        deadline: &Deadline,
+    ) -> Asked<Option<IndexMap<Cycle, Vec<Term>>>> {
+        let guessed: Option<_> =
+            steps.cycles.iter().map(|&cycle| Some((cycle, self.guessed_measure(cycle)?))).collect();
+        if let Some(guessed) = guessed
+            && self.fall(&steps, &guessed, deadline)?
+        {
             return Ok(Some(guessed));
         }
         let (all, candidates) = (steps.bodies.clone(), self.candidate_components(&steps));
@@ -65,15 +76,24 @@ impl Inference<'_> {
                 steps.bodies = all;
                 return self.shortest(&steps, components, deadline).map(Some);
             }
-            let Some(next) = self.component(&steps, &candidates, Strictness::Sometimes, deadline)? else { break };
-            let stays = self.changes(&steps, &next).into_iter().map(|(before, after)| self.terms.eq(after, before));
-            steps.bodies = steps.bodies.iter().zip(stays).map(|(&body, stays)| self.terms.and([body, stays])).collect();
+            let Some(next) = self.component(&steps, &candidates, Strictness::Sometimes, deadline)? else {
+                break;
+            };
+            let stays =
+                self.changes(&steps, &next).into_iter().map(|(before, after)| self.terms.eq(after, before));
+            steps.bodies =
+                steps.bodies.iter().zip(stays).map(|(&body, stays)| self.terms.and([body, stays])).collect();
             components.push(next);
         }
         Ok(None)
     }
 
-    fn fall(&mut self, steps: &Steps, measures: &IndexMap<Cycle, Vec<Term>>, deadline: &Deadline) -> Asked<bool> {
+    fn fall(
+        &mut self,
+        steps: &Steps,
+        measures: &IndexMap<Cycle, Vec<Term>>,
+        deadline: &Deadline,
+    ) -> Asked<bool> {
         for (descent, &body) in steps.descents.iter().zip(&steps.bodies) {
             let due = self.descent_goal(descent, measures).map_or(Term::FALSE, |goal| goal.head);
             if !self.oracle.refutes(self.terms.and([body, self.terms.not(due)]), deadline)? {
@@ -84,9 +104,18 @@ impl Inference<'_> {
     }
 
     /// The measures with as few of the `components` as will do.
-    fn shortest(&mut self, steps: &Steps, mut components: Vec<Component>, deadline: &Deadline) -> Asked<IndexMap<Cycle, Vec<Term>>> {
+    fn shortest(
+        &mut self,
+        steps: &Steps,
+        mut components: Vec<Component>,
+        deadline: &Deadline,
+    ) -> Asked<IndexMap<Cycle, Vec<Term>>> {
         let measures = |components: &[Component]| {
-            steps.cycles.iter().map(|cycle| (*cycle, components.iter().map(|component| component[cycle]).collect())).collect()
+            steps
+                .cycles
+                .iter()
+                .map(|cycle| (*cycle, components.iter().map(|component| component[cycle]).collect()))
+                .collect()
         };
         for at in (0..components.len() - 1).rev() {
             let fewer = [&components[..at], &components[at + 1..]].concat();
@@ -105,14 +134,21 @@ impl Inference<'_> {
         steps.descents.iter().map(|descent| (value(&descent.head.from), value(&descent.head.to))).collect()
     }
 
-    fn component(&mut self, steps: &Steps, candidates: &[Component], strictness: Strictness, deadline: &Deadline) -> Asked<Option<Component>> {
+    fn component(
+        &mut self,
+        steps: &Steps,
+        candidates: &[Component],
+        strictness: Strictness,
+        deadline: &Deadline,
+    ) -> Asked<Option<Component>> {
         let terms = self.terms;
         // Below zero a term may fall for ever, and must count as staying.
         let clamp = |term: Term| match terms.sort(term) {
             Sort::INT => terms.ite(terms.apply(Op::Lt, &[term, terms.int(0)]), terms.int(-1), term),
             _ => term,
         };
-        let clamped = |component: &Component| component.iter().map(|(&cycle, &term)| (cycle, clamp(term))).collect();
+        let clamped =
+            |component: &Component| component.iter().map(|(&cycle, &term)| (cycle, clamp(term))).collect();
         let others = candidates.iter().map(clamped).filter(|_| strictness == Strictness::Sometimes);
         for candidate in candidates.iter().cloned().chain(others).take_while(|_| !deadline.expired()) {
             if self.serves(steps, &candidate, strictness, deadline)? {
@@ -122,7 +158,13 @@ impl Inference<'_> {
         ranking::linear(self, steps, strictness, deadline)
     }
 
-    pub fn serves(&mut self, steps: &Steps, component: &Component, strictness: Strictness, deadline: &Deadline) -> Asked<bool> {
+    pub fn serves(
+        &mut self,
+        steps: &Steps,
+        component: &Component,
+        strictness: Strictness,
+        deadline: &Deadline,
+    ) -> Asked<bool> {
         let terms = self.terms;
         let (mut breaks, mut helps) = (Vec::new(), Vec::new());
         for (&body, (before, after)) in steps.bodies.iter().zip(self.changes(steps, component)) {
@@ -133,7 +175,8 @@ impl Inference<'_> {
             helps.push(terms.and([body, falls]));
         }
         Ok(self.oracle.refutes(terms.or(breaks), deadline)?
-            && (strictness == Strictness::Always || self.oracle.satisfiable(terms.or(helps), deadline)? != Answer::Unsat))
+            && (strictness == Strictness::Always
+                || self.oracle.satisfiable(terms.or(helps), deadline)? != Answer::Unsat))
     }
 
     /// Procedures that call each other are given their candidates in the same order, and their ranks.
@@ -141,8 +184,11 @@ impl Inference<'_> {
         let terms = self.terms;
         let each: Vec<Vec<Term>> = steps.cycles.iter().map(|&cycle| self.candidate_terms(cycle)).collect();
         let count = each.iter().map(Vec::len).min().unwrap_or(0);
-        let aligned = (0..count).filter(|&at| each.iter().all(|own| terms.sort(own[at]) == terms.sort(each[0][at])));
-        aligned.map(|at| steps.cycles.iter().zip(&each).map(|(&cycle, own)| (cycle, own[at])).collect()).collect()
+        let aligned =
+            (0..count).filter(|&at| each.iter().all(|own| terms.sort(own[at]) == terms.sort(each[0][at])));
+        aligned
+            .map(|at| steps.cycles.iter().zip(&each).map(|(&cycle, own)| (cycle, own[at])).collect())
+            .collect()
     }
 
     fn candidate_terms(&self, cycle: Cycle) -> Vec<Term> {
@@ -151,7 +197,8 @@ impl Inference<'_> {
         let mut found: IndexSet<Term> = site.relevant.iter().flat_map(|&slot| of_slot(terms, slot)).collect();
         found.extend(self.guessed_measure(cycle).into_iter().flatten());
         let both_ways = clues.atoms.iter().flat_map(|&atom| [atom, negated(terms, atom)]);
-        let mut gaps: Vec<Term> = both_ways.chain(self.known(place).iter().copied()).flat_map(|atom| gaps(terms, atom)).collect();
+        let mut gaps: Vec<Term> =
+            both_ways.chain(self.known(place).iter().copied()).flat_map(|atom| gaps(terms, atom)).collect();
         gaps.sort_by_key(|&gap| size(terms, gap));
         found.extend(gaps.into_iter().filter(|&gap| site.varies(terms, gap)).take(MOST_CANDIDATES));
         found.extend(clues.opaque.iter().copied());
@@ -176,10 +223,16 @@ fn of_slot(terms: &Terms, slot: Term) -> Vec<Term> {
     let sort = terms.sort(slot);
     match terms.sort_kind(sort) {
         SortKind::Int => vec![slot, terms.apply(Op::Abs, &[slot])],
-        SortKind::Bool => [(1, 0), (0, 1)].map(|(then, otherwise)| terms.ite(slot, terms.int(then), terms.int(otherwise))).to_vec(),
+        SortKind::Bool => [(1, 0), (0, 1)]
+            .map(|(then, otherwise)| terms.ite(slot, terms.int(then), terms.int(otherwise)))
+            .to_vec(),
         SortKind::BitVec(_) => vec![slot, terms.apply(Op::BvNot, &[slot]), terms.apply(Op::BvNeg, &[slot])],
         _ if terms.datatype_of(sort).is_some() => vec![slot],
-        _ => ["str.len", "seq.len"].iter().filter_map(|name| terms.try_apply(Op::named(name)?, [0; 2], &[slot]).ok()).take(1).collect(),
+        _ => ["str.len", "seq.len"]
+            .iter()
+            .filter_map(|name| terms.try_apply(Op::named(name)?, [0; 2], &[slot]).ok())
+            .take(1)
+            .collect(),
     }
 }
 
@@ -189,14 +242,24 @@ fn gaps(terms: &Terms, atom: Term) -> Vec<Term> {
         let gap = -&polynomial;
         return match op {
             Op::Le => [&gap + &Polynomial::int(1), gap].map(|gap| gap.to_term(terms)).to_vec(),
-            _ => vec![gap.to_term(terms), polynomial.to_term(terms), terms.apply(Op::Abs, &[polynomial.to_term(terms)])],
+            _ => vec![
+                gap.to_term(terms),
+                polynomial.to_term(terms),
+                terms.apply(Op::Abs, &[polynomial.to_term(terms)]),
+            ],
         };
     }
     let &[one, other] = terms.args(atom) else { return Vec::new() };
-    let differences = |subtract| [[one, other], [other, one]].into_iter().filter_map(move |pair| terms.try_apply(subtract, [0; 2], &pair).ok());
+    let differences = |subtract| {
+        [[one, other], [other, one]]
+            .into_iter()
+            .filter_map(move |pair| terms.try_apply(subtract, [0; 2], &pair).ok())
+    };
     match terms.sort_kind(terms.sort(one)) {
         SortKind::BitVec(_) => differences(Op::BvSub).collect(),
-        SortKind::Real => differences(Op::Sub).filter_map(|gap| terms.try_apply(Op::ToInt, [0; 2], &[gap]).ok()).collect(),
+        SortKind::Real => {
+            differences(Op::Sub).filter_map(|gap| terms.try_apply(Op::ToInt, [0; 2], &[gap]).ok()).collect()
+        }
         _ => Vec::new(),
     }
 }

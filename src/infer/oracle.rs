@@ -138,7 +138,11 @@ impl<'a> Oracle<'a> {
     }
 
     fn limit(&self, difficulty: Difficulty, deadline: &Deadline) -> Deadline {
-        deadline.within(if difficulty == Difficulty::Linear { self.patience.saturating_mul(5) } else { self.patience })
+        deadline.within(if difficulty == Difficulty::Linear {
+            self.patience.saturating_mul(5)
+        } else {
+            self.patience
+        })
     }
 
     fn ask(

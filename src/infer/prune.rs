@@ -11,12 +11,49 @@ use super::clauses::{Clause, Use};
 use super::hypothesis::{Hypothesis, Point};
 use super::inference::{Inference, Knowledge};
 use super::oracle::{Asked, Example, Oracle};
-use super::schedule::Progress;
+use super::schedule::{Progress, Technique};
 use super::sites::{Place, Site};
 use crate::logic::{Term, Terms};
 use crate::solver::Deadline;
 
 pub type Hypotheses = IndexMap<Place, Hypothesis>;
+
+/// A source of hypotheses.
+pub trait Guess: std::fmt::Debug {
+    fn hypothesis(&self, inference: &mut Inference, place: Place) -> Hypothesis;
+}
+
+/// The technique of guessing at every place and keeping what is inductive.
+pub struct Guessing<G> {
+    guess: G,
+    /// What was left when time ran out.
+    suspended: Option<Hypotheses>,
+}
+
+impl<G> From<G> for Guessing<G> {
+    fn from(guess: G) -> Self {
+        Guessing { guess, suspended: None }
+    }
+}
+
+impl<G: Guess> Technique for Guessing<G> {
+    fn name(&self) -> String {
+        format!("{:?}", self.guess)
+    } //DEBUG
+    fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
+        let mut hypotheses = self.suspended.take().unwrap_or_else(|| {
+            let overall = inference.deadline.clone();
+            let places = inference.open_places().into_iter().take_while(|_| !overall.expired());
+            places.map(|place| (place, self.guess.hypothesis(inference, place))).collect()
+        });
+        hypotheses.retain(|_, hypothesis| hypothesis.claims().next().is_some());
+        let timeouts = inference.oracle.timeouts;
+        if inference.establish(&mut hypotheses, deadline)? == 0 && deadline.expired() {
+            self.suspended = Some(hypotheses);
+        }
+        Ok(if inference.oracle.timeouts > timeouts { Progress::Unfinished } else { Progress::Exhausted })
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
@@ -31,7 +68,7 @@ impl Inference<'_> {
     pub fn prune(&mut self, candidates: Vec<(Place, Term)>, deadline: &Deadline) -> Asked<usize> {
         let mut hypotheses = Hypotheses::new();
         self.propose(&mut hypotheses, candidates);
-        self.establish(hypotheses, deadline)
+        self.establish(&mut hypotheses, deadline)
     }
 
     pub fn propose(&self, hypotheses: &mut Hypotheses, candidates: impl IntoIterator<Item = (Place, Term)>) {
@@ -43,16 +80,9 @@ impl Inference<'_> {
         }
     }
 
-    /// Establishes what it can of a technique's `hypotheses`, and says whether more time could help.
-    pub fn attempt(&mut self, mut hypotheses: Hypotheses, deadline: &Deadline) -> Asked<Progress> {
-        let timeouts = self.oracle.timeouts;
-        hypotheses.retain(|_, hypothesis| hypothesis.claims().next().is_some());
-        self.establish(hypotheses, deadline)?;
-        Ok(if self.oracle.timeouts > timeouts || deadline.expired() { Progress::Unfinished } else { Progress::Exhausted })
-    }
-
-    /// Adds what remains of `hypotheses` to what is known, and gives the number of new facts.
-    pub fn establish(&mut self, mut hypotheses: Hypotheses, deadline: &Deadline) -> Asked<usize> {
+    /// Adds what remains of `hypotheses` to what is known, and gives the number of new facts. If time
+    /// runs out there are none, and a later call can go on from there.
+    pub fn establish(&mut self, hypotheses: &mut Hypotheses, deadline: &Deadline) -> Asked<usize> {
         let rules = &self.clauses.rules;
         let concerned: Vec<usize> =
             (0..rules.len()).filter(|&at| hypotheses.contains_key(&rules[at].head.of)).collect();
@@ -60,7 +90,7 @@ impl Inference<'_> {
         let mut too_hard_at_once = BTreeSet::new();
         while let Some(at) = pending.pop_first() {
             let (rule, place) = (&rules[at], rules[at].head.of);
-            let body = assuming(self.terms, &self.knowledge(), rule, &hypotheses);
+            let body = assuming(self.terms, &self.knowledge(), rule, hypotheses);
             let mut check = RuleCheck {
                 terms: self.terms,
                 oracle: &mut self.oracle,
@@ -122,12 +152,13 @@ impl RuleCheck<'_, '_> {
         let easy = self.terms.and(self.hypothesis.easy_claims());
         match if was_tried && easy != Term::TRUE { Verdict::Undecided } else { self.jointly(easy)? } {
             Verdict::Weakened => return Ok(Verdict::Weakened),
+            Verdict::Undecided if self.deadline.expired() => return Ok(Verdict::Undecided),
             Verdict::Undecided => self.hypothesis.separate(),
             Verdict::Holds => {}
         }
         let mut verdict = Verdict::Holds;
         for claim in self.hypothesis.hard_claims().collect::<Vec<_>>() {
-            if !self.oracle.refutes(self.violation(claim), self.deadline)? {
+            if !self.oracle.refutes(self.violation(claim), self.deadline)? && !self.deadline.expired() {
                 self.hypothesis.abandon(claim);
                 verdict = Verdict::Weakened;
             }

@@ -4,7 +4,7 @@
 use indexmap::IndexMap;
 
 use super::clauses::{Cycle, Use};
-use super::clues::Numbers;
+
 use super::hypothesis::literal;
 use super::inference::Inference;
 use super::measures::{Component, Steps};
@@ -37,8 +37,13 @@ struct Synthesis<'a> {
     examples: Vec<(Term, Term)>,
 }
 
-pub fn linear(inference: &mut Inference, steps: &Steps, strictness: Strictness, deadline: &Deadline) -> Asked<Option<Component>> {
-    let constants = Numbers::of(inference).constants;
+pub fn linear(
+    inference: &mut Inference,
+    steps: &Steps,
+    strictness: Strictness,
+    deadline: &Deadline,
+) -> Asked<Option<Component>> {
+    let constants = inference.numbers.constants.clone();
     let mut synthesis = Synthesis::new(inference, steps, &constants);
     let mut coefficients: Vec<Term> = synthesis.coefficients().map(|_| inference.terms.int(0)).collect();
     for _ in (0..MOST_ATTEMPTS).take_while(|_| !deadline.expired()) {
@@ -58,13 +63,24 @@ impl<'a> Synthesis<'a> {
         let terms = inference.terms;
         let unknowns = |&cycle: &Cycle| {
             let site = &inference.clauses.measures[&cycle].0;
-            let mut features: Vec<Term> = site.relevant.iter().copied().filter(|&slot| terms.sort(slot) == Sort::INT).collect();
+            let mut features: Vec<Term> =
+                site.relevant.iter().copied().filter(|&slot| terms.sort(slot) == Sort::INT).collect();
             features.sort_by_key(|feature| !site.varying.contains(feature));
             let features = features.into_iter().take(MOST_FEATURES).chain([terms.int(1)]);
-            (cycle, features.map(|feature| (feature, terms.var("coefficient", Sort::INT, VarKind::Fresh).term())).collect())
+            (
+                cycle,
+                features
+                    .map(|feature| (feature, terms.var("coefficient", Sort::INT, VarKind::Fresh).term()))
+                    .collect(),
+            )
         };
         let allowance = 64 * (constants.iter().max().unwrap_or(&0) + 16);
-        Synthesis { terms, unknowns: steps.cycles.iter().map(unknowns).collect(), allowance, examples: Vec::new() }
+        Synthesis {
+            terms,
+            unknowns: steps.cycles.iter().map(unknowns).collect(),
+            allowance,
+            examples: Vec::new(),
+        }
     }
 
     fn coefficients(&self) -> impl Iterator<Item = Term> {
@@ -75,14 +91,16 @@ impl<'a> Synthesis<'a> {
         let (terms, mut values) = (self.terms, coefficients.iter());
         let mut measure = |features: &[(Term, Term)]| {
             let read = |term| Polynomial::from_term(terms, term);
-            let sum: Polynomial = features.iter().zip(&mut values).map(|(pair, &value)| &read(pair.0) * &read(value)).sum();
+            let sum: Polynomial =
+                features.iter().zip(&mut values).map(|(pair, &value)| &read(pair.0) * &read(value)).sum();
             (&sum + &Polynomial::int(constant)).to_term(terms)
         };
         self.unknowns.iter().map(|(&cycle, features)| (cycle, measure(features))).collect()
     }
 
     fn demand(&self, (before, after): (Term, Term), strictness: Strictness) -> Term {
-        let stays = if strictness == Strictness::Sometimes { self.terms.eq(after, before) } else { Term::FALSE };
+        let stays =
+            if strictness == Strictness::Sometimes { self.terms.eq(after, before) } else { Term::FALSE };
         self.terms.or([falls(self.terms, &[before], &[after]), stays])
     }
 
@@ -96,7 +114,9 @@ impl<'a> Synthesis<'a> {
         deadline: &Deadline,
     ) -> Asked<bool> {
         let (terms, before) = (self.terms, self.examples.len());
-        for ((descent, &body), change) in steps.descents.iter().zip(&steps.bodies).zip(inference.changes(steps, component)) {
+        for ((descent, &body), change) in
+            steps.descents.iter().zip(&steps.bodies).zip(inference.changes(steps, component))
+        {
             let (from, to) = (&descent.head.from, &descent.head.to);
             let features = |end: &Use<Cycle>| {
                 let features: Vec<Term> = self.unknowns[&end.of].iter().map(|pair| pair.0).collect();
@@ -117,17 +137,24 @@ impl<'a> Synthesis<'a> {
         let product = |(pair, value): (&(Term, Term), &Option<Term>)| {
             Some(terms.apply(Op::Mul, &[terms.int(literal(terms, (*value)?)?), pair.1]))
         };
-        let products = self.unknowns[&cycle].iter().zip(features).map(product).chain([Some(terms.int(self.allowance))]);
+        let products =
+            self.unknowns[&cycle].iter().zip(features).map(product).chain([Some(terms.int(self.allowance))]);
         Some(terms.apply(Op::Add, &products.collect::<Option<Vec<_>>>()?))
     }
 
-    fn fit(&self, inference: &mut Inference, strictness: Strictness, deadline: &Deadline) -> Asked<Option<Vec<Term>>> {
+    fn fit(
+        &self,
+        inference: &mut Inference,
+        strictness: Strictness,
+        deadline: &Deadline,
+    ) -> Asked<Option<Vec<Term>>> {
         let terms = self.terms;
         let all = terms.and(self.examples.iter().map(|&example| self.demand(example, strictness)));
         let some = terms.or(self.examples.iter().map(|&example| self.demand(example, Strictness::Always)));
         let unknowns: Vec<Term> = self.coefficients().collect();
         for range in RANGES {
-            let within = |&unknown: &Term| terms.apply(Op::Le, &[terms.int(-range), unknown, terms.int(range)]);
+            let within =
+                |&unknown: &Term| terms.apply(Op::Le, &[terms.int(-range), unknown, terms.int(range)]);
             let formula = terms.and(unknowns.iter().map(within).chain([all, some]));
             if let Example::Found(values) = inference.oracle.example(formula, &unknowns, deadline)? {
                 return Ok(values.into_iter().collect());
@@ -146,7 +173,11 @@ impl<'a> Synthesis<'a> {
         constants: &[i128],
         deadline: &Deadline,
     ) -> Asked<Option<Component>> {
-        let mut offsets: Vec<i128> = constants.iter().chain(&[0, 1, 8]).flat_map(|constant| [1, 2, 4, 16].map(|times| times * constant)).collect();
+        let mut offsets: Vec<i128> = constants
+            .iter()
+            .chain(&[0, 1, 8])
+            .flat_map(|constant| [1, 2, 4, 16].map(|times| times * constant))
+            .collect();
         offsets.push(self.allowance);
         offsets.sort_unstable();
         offsets.dedup();
@@ -155,7 +186,12 @@ impl<'a> Synthesis<'a> {
                 let mut coefficients = coefficients.to_vec();
                 for at in 0..coefficients.len() {
                     let kept = std::mem::replace(&mut coefficients[at], self.terms.int(0));
-                    if !inference.serves(steps, &self.component(&coefficients, offset), strictness, deadline)? {
+                    if !inference.serves(
+                        steps,
+                        &self.component(&coefficients, offset),
+                        strictness,
+                        deadline,
+                    )? {
                         coefficients[at] = kept;
                     }
                 }

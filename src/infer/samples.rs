@@ -11,13 +11,14 @@ use super::sites::Place;
 use crate::execute::{self, Evaluator, Problem, Sampling, Snapshot, Value};
 use crate::logic::{Term, Terms};
 use crate::program::Subject;
-use crate::solver::Deadline;
 
 const MOST_STATES: usize = 400;
 const LONGEST_SAMPLING: Duration = Duration::from_millis(400);
 /// Small inputs meet the corner cases, and larger ones tell polynomials apart.
-const BATCHES: [Sampling; 2] =
-    [Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 }, Sampling { runs: 12, seed: 1, size: 60, fuel: 20_000 }];
+const BATCHES: [Sampling; 2] = [
+    Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 },
+    Sampling { runs: 12, seed: 1, size: 60, fuel: 20_000 },
+];
 
 #[derive(Default)]
 pub struct Samples {
@@ -34,20 +35,43 @@ struct States {
 
 impl Inference<'_> {
     /// States that occur at `place`, with the values of those `probes` that can be computed.
-    pub fn points(&mut self, place: Place, probes: &[Term], deadline: &Deadline) -> Vec<Point> {
+    pub fn points(&mut self, place: Place, probes: &[Term]) -> Vec<Point> {
+        let t0 = std::time::Instant::now(); //DEBUG
         let run = |(subject, more): (&Subject, &[Term])| {
             let problem = Problem { subject, axioms: &[self.problem.axioms, more].concat(), ..self.problem };
-            BATCHES.map(|sampling| execute::sample(&problem, sampling, &self.deadline.within(LONGEST_SAMPLING)))
+            BATCHES.map(|sampling| {
+                execute::sample(
+                    &problem,
+                    sampling,
+                    &self.deadline.within(LONGEST_SAMPLING * super::schedule::scale()),
+                )
+            })
         };
-        let runs = self.samples.runs.get_or_insert_with(|| self.options.goals(self.problem.subject).flat_map(run).collect());
+        let runs = self
+            .samples
+            .runs
+            .get_or_insert_with(|| self.options.goals(self.problem.subject).flat_map(run).collect());
+        if std::env::var("INFER").is_ok() && self.samples.places.is_empty() {
+            eprintln!("sampled {:?}", t0.elapsed());
+        } //DEBUG
         let states = self.samples.places.entry(place).or_insert_with(|| {
             let snapshots = thinned(runs.iter().flat_map(|samples| snapshots(samples, place)).collect());
-            States { points: vec![Point::default(); snapshots.len()], snapshots, evaluated: FxHashSet::default() }
+            States {
+                points: vec![Point::default(); snapshots.len()],
+                snapshots,
+                evaluated: FxHashSet::default(),
+            }
         });
         let mut evaluator = Evaluator::new(self.terms, self.programs);
-        for &probe in probes.iter().take_while(|_| !deadline.expired()).filter(|&&probe| states.evaluated.insert(probe)) {
+        for &probe in probes
+            .iter()
+            .take_while(|_| !self.deadline.expired())
+            .filter(|&&probe| states.evaluated.insert(probe))
+        {
             for (snapshot, point) in states.snapshots.iter().zip(&mut states.points) {
-                if let Some(value) = evaluator.value(probe, snapshot).and_then(|value| number(self.terms, &value)) {
+                if let Some(value) =
+                    evaluator.value(probe, snapshot).and_then(|value| number(self.terms, &value))
+                {
                     point.set(probe, value);
                 }
             }
@@ -66,9 +90,9 @@ fn snapshots(samples: &execute::Samples, place: Place) -> Vec<Snapshot> {
     let calls = |id| samples.calls.get(&id).into_iter().flatten();
     match place {
         Place::Invariant(id) => visits(id).flat_map(|visit| visit.heads.clone()).collect(),
-        Place::Summary(id) => {
-            visits(id).flat_map(|visit| visit.heads.iter().filter_map(|head| Some(visit.exit.as_ref()?.saving(head)))).collect()
-        }
+        Place::Summary(id) => visits(id)
+            .flat_map(|visit| visit.heads.iter().filter_map(|head| Some(visit.exit.as_ref()?.saving(head))))
+            .collect(),
         Place::Precondition(id) => calls(id).map(|call| call.entry.clone()).collect(),
         Place::Postcondition(id) => calls(id).filter_map(|call| call.exit.clone()).collect(),
     }

@@ -26,7 +26,12 @@ struct Editor<'a> {
 }
 
 /// The text of `file` with each addition as attributes of the form at its span. None if there is no such form.
-pub fn annotated_text(terms: &Terms, sources: &Sources, file: FileId, additions: &[(Span, Target, &Addition)]) -> Option<String> {
+pub fn annotated_text(
+    terms: &Terms,
+    sources: &Sources,
+    file: FileId,
+    additions: &[(Span, Target, &Addition)],
+) -> Option<String> {
     let (arena, text) = (Bump::new(), sources.contents(file));
     let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
     let mut editor = Editor { terms, sources, file, newline, insertions: Vec::new() };
@@ -36,7 +41,9 @@ pub fn annotated_text(terms: &Terms, sources: &Sources, file: FileId, additions:
     while placed < additions.len() {
         let command = reader.read(&arena).ok()??;
         level = level_after(&command, level);
-        defined.retain(|_, since| *since <= level && !command.form().is_some_and(|form| form.0.starts_with("reset")));
+        defined.retain(|_, since| {
+            *since <= level && !command.form().is_some_and(|form| form.0.starts_with("reset"))
+        });
         for &(span, target, addition) in additions.iter().filter(|one| command.span.contains(one.0)) {
             let attributes = attributes(target, addition);
             for definition in terms.sum_definitions(attributes.iter().map(|attribute| attribute.1)) {
@@ -56,7 +63,8 @@ pub fn annotated_text(terms: &Terms, sources: &Sources, file: FileId, additions:
 }
 
 fn level_after(command: &Sexp, level: usize) -> usize {
-    let count = |arguments: &[Sexp]| arguments.first().and_then(|count| count.to_string().parse().ok()).unwrap_or(1);
+    let count =
+        |arguments: &[Sexp]| arguments.first().and_then(|count| count.to_string().parse().ok()).unwrap_or(1);
     match command.form() {
         Some(("push", arguments)) => level.saturating_add(count(arguments)),
         Some(("pop", arguments)) => level.saturating_sub(count(arguments)),
@@ -69,12 +77,17 @@ fn attributes(target: Target, addition: &Addition) -> Vec<(&'static str, Term)> 
         Target::Loop => ":invariant",
         Target::Procedure => ":precondition",
     };
-    let groups = [(pre, &addition.pre[..]), (":postcondition", &addition.post), (":termination", addition.measure.as_deref().unwrap_or(&[]))];
+    let groups = [
+        (pre, &addition.pre[..]),
+        (":postcondition", &addition.post),
+        (":termination", addition.measure.as_deref().unwrap_or(&[])),
+    ];
     groups.into_iter().flat_map(|(keyword, terms)| terms.iter().map(move |&term| (keyword, term))).collect()
 }
 
 fn innermost_list<'a>(mut sexp: &'a Sexp<'a>, span: Span) -> Option<&'a Sexp<'a>> {
-    while let Some(inner) = sexp.list()?.iter().find(|item| item.list().is_some() && item.span.contains(span)) {
+    while let Some(inner) = sexp.list()?.iter().find(|item| item.list().is_some() && item.span.contains(span))
+    {
         sexp = inner;
     }
     Some(sexp)
@@ -96,7 +109,11 @@ impl Editor<'_> {
         let mut lines = String::new();
         layout(parse(text, &Bump::new()).ok()?.first()?, &mut lines);
         // A line break inside a string or a quoted symbol must not be indented.
-        Some(if text.contains('\n') { text.to_owned() } else { lines.replace('\n', &format!("{}{indentation}", self.newline)) })
+        Some(if text.contains('\n') {
+            text.to_owned()
+        } else {
+            lines.replace('\n', &format!("{}{indentation}", self.newline))
+        })
     }
 
     fn insert_before(&mut self, command: &Sexp, definition: &str) -> Option<()> {
@@ -108,9 +125,11 @@ impl Editor<'_> {
 
     fn append(&mut self, form: &Sexp, attributes: &[(&str, Term)]) -> Option<()> {
         let (items, end) = (form.list()?, self.sources.range(form.span)?.end - 1);
-        let texts: Vec<(&str, String)> = attributes.iter().map(|&(keyword, term)| (keyword, self.terms.text(term))).collect();
+        let texts: Vec<(&str, String)> =
+            attributes.iter().map(|&(keyword, term)| (keyword, self.terms.text(term))).collect();
         let inline: String = texts.iter().flat_map(|(keyword, text)| [" ", keyword, " ", text]).collect();
-        if form.span.start.line == form.span.end.line && form.span.end.column as usize + inline.len() <= WIDTH {
+        if form.span.start.line == form.span.end.line && form.span.end.column as usize + inline.len() <= WIDTH
+        {
             self.insertions.push((end, inline));
             return Some(());
         }
@@ -123,13 +142,18 @@ impl Editor<'_> {
         for (keyword, text) in texts {
             let deeper = format!("{indentation}  ");
             let fits = indentation.len() + keyword.len() + text.len() < WIDTH;
-            let value = if fits { format!(" {text}") } else { [self.newline, &deeper, &self.laid_out(&text, &deeper)?].concat() };
+            let value = if fits {
+                format!(" {text}")
+            } else {
+                [self.newline, &deeper, &self.laid_out(&text, &deeper)?].concat()
+            };
             lines.extend([self.newline, &indentation, keyword, &value]);
         }
         // Where the closing parenthesis has a line of its own, it keeps that, and comments keep theirs.
         let last = self.sources.range(items.last()?.span)?.end;
         let gap = &self.sources.contents(self.file)[last..end];
-        self.insertions.push((gap.rfind('\n').map_or(last, |at| last + gap[..at].trim_end_matches('\r').len()), lines));
+        self.insertions
+            .push((gap.rfind('\n').map_or(last, |at| last + gap[..at].trim_end_matches('\r').len()), lines));
         Some(())
     }
 }

@@ -68,7 +68,12 @@ impl<'a> Survey<'a> {
     pub fn of(terms: &'a Terms, programs: &'a Programs, subjects: &[&Subject]) -> Self {
         let (survey, opened, called, scope) = Default::default();
         let mut surveyor = Surveyor { terms, programs, survey, opened, called, scope };
-        for subject in subjects { match subject { Subject::Formula(claim) => surveyor.formula(claim.term, &[]), Subject::Procedure(id, _) => _ = surveyor.called.insert(*id), } }
+        for subject in subjects {
+            match subject {
+                Subject::Formula(claim) => surveyor.formula(claim.term, &[]),
+                Subject::Procedure(id, _) => _ = surveyor.called.insert(*id),
+            }
+        }
         let mut visited = 0;
         while let Some(&id) = surveyor.called.get_index(visited) {
             surveyor.procedure(id);

@@ -2,19 +2,17 @@
 
 use indexmap::IndexSet;
 
-use super::hypothesis::{Domain, Point};
+use super::hypothesis::{Domain, Hypothesis, Point};
 use super::inference::Inference;
-use super::oracle::Asked;
-use super::prune::Hypotheses;
-use super::schedule::{Progress, Technique};
+use super::prune::Guess;
 use super::sites::Place;
 use crate::logic::{SortKind, Term, Terms};
-use crate::solver::Deadline;
 
 const MOST_ROWS: usize = 300;
 /// How many rows that no run has shown may be added before a column is dropped.
 const MOST_GUESSED_ROWS: usize = 40;
 
+#[derive(Debug)]
 pub struct Tables;
 
 /// The combinations of values that some variables take.
@@ -24,17 +22,20 @@ struct Table {
     guessed: usize,
 }
 
-impl Technique for Tables {
-    fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
+impl Guess for Tables {
+    fn hypothesis(&self, inference: &mut Inference, place: Place) -> Hypothesis {
         let terms = inference.terms;
-        let is_scalar = |slot: &Term| matches!(terms.sort_kind(terms.sort(*slot)), SortKind::Int | SortKind::Bool | SortKind::BitVec(..=64));
-        let mut hypotheses = Hypotheses::new();
-        for place in inference.open_places().into_iter().filter(|place| !matches!(place, Place::Summary(_))) {
-            let columns: Vec<Term> = inference.sites[&place].relevant.iter().copied().filter(is_scalar).collect();
-            let samples = inference.points(place, &columns, deadline);
-            hypotheses.entry(place).or_default().add_domain(terms, Table::fit(columns, &samples));
-        }
-        inference.attempt(hypotheses, deadline)
+        let is_scalar = |slot: &Term| {
+            matches!(
+                terms.sort_kind(terms.sort(*slot)),
+                SortKind::Int | SortKind::Bool | SortKind::BitVec(..=64)
+            )
+        };
+        let columns: Vec<Term> = inference.sites[&place].relevant.iter().copied().filter(is_scalar).collect();
+        let samples = inference.points(place, &columns);
+        let mut hypothesis = Hypothesis::default();
+        hypothesis.add_domain(terms, Table::fit(columns, &samples));
+        hypothesis
     }
 }
 
@@ -54,9 +55,12 @@ impl Table {
         let without = |rows: &indexmap::set::Slice<Vec<i128>>, column: usize| -> IndexSet<Vec<i128>> {
             rows.iter().map(|row| [&row[..column], &row[column + 1..]].concat()).collect()
         };
-        let added = |&column: &usize| without(&self.rows[..], column).len() - without(&self.rows[..first], column).len();
+        let added = |&column: &usize| {
+            without(&self.rows[..], column).len() - without(&self.rows[..first], column).len()
+        };
         let values = |column: usize| self.rows.iter().map(|row| row[column]).collect::<IndexSet<_>>().len();
-        let best = (0..self.columns.len()).min_by_key(|column| (added(column), std::cmp::Reverse(values(*column))));
+        let best =
+            (0..self.columns.len()).min_by_key(|column| (added(column), std::cmp::Reverse(values(*column))));
         if let Some(column) = best {
             self.rows = without(&self.rows[..], column);
             self.columns.remove(column);
@@ -73,7 +77,9 @@ impl Domain for Table {
         let cell = |(&column, &value): (&Term, &i128)| match terms.sort_kind(terms.sort(column)) {
             SortKind::Bool if value == 0 => terms.not(column),
             SortKind::Bool => column,
-            SortKind::BitVec(width) => terms.eq(column, terms.bit_vector(value.unsigned_abs().into(), *width)),
+            SortKind::BitVec(width) => {
+                terms.eq(column, terms.bit_vector(value.unsigned_abs().into(), *width))
+            }
             _ => terms.eq(column, terms.int(value)),
         };
         let mut rows: Vec<&Vec<i128>> = self.rows.iter().collect();

@@ -24,9 +24,12 @@ impl Arithmetic {
             SortKind::Int | SortKind::Real => {
                 Some(Arithmetic { add: Op::Add, subtract: Op::Sub, multiply: Op::Mul, orders: &[Op::Le] })
             }
-            SortKind::BitVec(_) => {
-                Some(Arithmetic { add: Op::BvAdd, subtract: Op::BvSub, multiply: Op::BvMul, orders: &[Op::BvUle, Op::BvSle] })
-            }
+            SortKind::BitVec(_) => Some(Arithmetic {
+                add: Op::BvAdd,
+                subtract: Op::BvSub,
+                multiply: Op::BvMul,
+                orders: &[Op::BvUle, Op::BvSle],
+            }),
             _ => None,
         }
     }
@@ -35,13 +38,24 @@ impl Arithmetic {
 pub fn candidates(terms: &Terms, site: &Site, clues: &Clues) -> IndexSet<Term> {
     let mut found = clues.formulas.clone();
     found.extend(clues.atoms.iter().flat_map(|&atom| [atom, negated(terms, atom)]));
-    found.extend(site.relevant.iter().filter(|&&slot| terms.sort(slot) == Sort::BOOL).flat_map(|&slot| [slot, terms.not(slot)]));
+    found.extend(
+        site.relevant
+            .iter()
+            .filter(|&&slot| terms.sort(slot) == Sort::BOOL)
+            .flat_map(|&slot| [slot, terms.not(slot)]),
+    );
     for &atom in &clues.atoms {
         if let Some((_, &[left, right])) = terms.as_op(atom).filter(|_| !is_linear_int(terms, atom)) {
             found.extend(comparisons(terms, left, right));
         }
     }
-    let others: Vec<Term> = site.relevant.iter().copied().filter(|&slot| terms.sort(slot) != Sort::INT).take(MOST_PAIRED).collect();
+    let others: Vec<Term> = site
+        .relevant
+        .iter()
+        .copied()
+        .filter(|&slot| terms.sort(slot) != Sort::INT)
+        .take(MOST_PAIRED)
+        .collect();
     for (at, &one) in others.iter().enumerate() {
         found.extend(others[..at].iter().flat_map(|&other| comparisons(terms, one, other)));
         found.extend(zero(terms, terms.sort(one)).into_iter().flat_map(|zero| comparisons(terms, one, zero)));
@@ -70,7 +84,9 @@ fn comparisons(terms: &Terms, one: Term, other: Term) -> Vec<Term> {
         return Vec::new();
     }
     let orders = Arithmetic::of(terms, terms.sort(one)).map_or(&[][..], |arithmetic| arithmetic.orders);
-    let both_ways = orders.iter().flat_map(|&order| [terms.apply(order, &[one, other]), terms.apply(order, &[other, one])]);
+    let both_ways = orders
+        .iter()
+        .flat_map(|&order| [terms.apply(order, &[one, other]), terms.apply(order, &[other, one])]);
     both_ways.chain([terms.eq(one, other)]).collect()
 }
 
@@ -84,15 +100,24 @@ fn low_bits(terms: &Terms, slot: Term, first: Term) -> Vec<Term> {
 /// Two variables that grow by fixed amounts have grown in the ratio of these.
 fn counters_in_step(terms: &Terms, clues: &Clues) -> Vec<Term> {
     let counter = |&(slot, step): &(Term, Term)| {
-        let (arithmetic, first) = (Arithmetic::of(terms, terms.sort(slot))?, clues.arrival.iter().find(|pair| pair.0 == slot)?.1);
+        let (arithmetic, first) =
+            (Arithmetic::of(terms, terms.sort(slot))?, clues.arrival.iter().find(|pair| pair.0 == slot)?.1);
         let is_zero = Some(first) == zero(terms, terms.sort(slot));
-        Some((if is_zero { slot } else { terms.apply(arithmetic.subtract, &[slot, first]) }, step, arithmetic.multiply))
+        Some((
+            if is_zero { slot } else { terms.apply(arithmetic.subtract, &[slot, first]) },
+            step,
+            arithmetic.multiply,
+        ))
     };
     let counters: Vec<_> = clues.steps.iter().filter_map(counter).take(MOST_PAIRED).collect();
     let mut found = Vec::new();
     for (at, &(one, its_step, multiply)) in counters.iter().enumerate() {
-        for &(other, step, _) in counters[..at].iter().filter(|other| terms.sort(other.0) == terms.sort(one) && other.0 != one) {
-            let times = |factor, growth| if step == its_step { growth } else { terms.apply(multiply, &[factor, growth]) };
+        for &(other, step, _) in
+            counters[..at].iter().filter(|other| terms.sort(other.0) == terms.sort(one) && other.0 != one)
+        {
+            let times = |factor, growth| {
+                if step == its_step { growth } else { terms.apply(multiply, &[factor, growth]) }
+            };
             found.push(terms.eq(times(step, one), times(its_step, other)));
         }
     }

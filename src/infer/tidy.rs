@@ -209,12 +209,20 @@ fn with_equations(terms: &Terms, mut facts: Vec<Term>) -> Vec<Term> {
 
 /// `formula` with each bound variable named so that it hides nothing which occurs there.
 pub fn without_clashes(terms: &Terms, formula: Term) -> Term {
-    let function = |part| if let Kind::Fun(fun) = terms.kind(part) { Some(terms.function(*fun).name.to_string()) } else { None };
+    let function = |part| {
+        if let Kind::Fun(fun) = terms.kind(part) { Some(terms.function(*fun).name.to_string()) } else { None }
+    };
     let mut taken: IndexSet<String> = terms.subterms([formula]).filter_map(function).collect();
     taken.extend(terms.free_vars([formula]).iter().map(|&var| terms.name(var).to_owned()));
-    let bound: IndexSet<_> = terms.subterms([formula]).filter_map(|part| terms.as_binding(part)).flat_map(|binding| binding.0).collect();
+    let bound: IndexSet<_> = terms
+        .subterms([formula])
+        .filter_map(|part| terms.as_binding(part))
+        .flat_map(|binding| binding.0)
+        .collect();
     let renamed = bound.into_iter().filter_map(|var| {
-        let mut names = (0..).map(|count| if count == 0 { terms.name(var).to_owned() } else { format!("{}{count}", terms.name(var)) });
+        let mut names = (0..).map(|count| {
+            if count == 0 { terms.name(var).to_owned() } else { format!("{}{count}", terms.name(var)) }
+        });
         let name = names.find(|name| taken.insert(name.clone())).filter(|name| name != terms.name(var))?;
         Some((var.term(), terms.var(&name, terms.var_sort(var), VarKind::Bound).term()))
     });

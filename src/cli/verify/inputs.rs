@@ -38,7 +38,9 @@ impl Script {
         let file = read(&mut sources, path).map_err(|cause| Failure::new(Status::BadInput, cause))?;
         match load(&sources, file, modality, options) {
             Ok(plan) => Ok(Script { sources, file, plan }),
-            Err(error) => Err(Failure::rendered(Status::BadInput, sources.render(&error, Colour::of(&io::stderr())))),
+            Err(error) => {
+                Err(Failure::rendered(Status::BadInput, sources.render(&error, Colour::of(&io::stderr()))))
+            }
         }
     }
 

@@ -194,9 +194,8 @@ fn visit_loops(inference: &Inference, algebra: &Algebra, sums: Sums, observe: im
         programs: inference.programs,
         annotations: &Annotations::default(),
     };
-    let callees: Vec<Subject> =
-        inference.clauses.subjects.iter().map(|(&id, &modality)| Subject::Procedure(id, modality)).collect();
-    for subject in [inference.problem.subject].into_iter().chain(&callees) {
+
+    for subject in &inference.clauses.subjects {
         // An error here is one that the core reports as well.
         let _ = context.conditions_by(&pass, subject);
     }

@@ -8,7 +8,8 @@ use crate::infer::liveness::{Variables, mentioned};
 use crate::infer::sites::{Place, slot_parts, under_olds};
 use crate::logic::{Binder, Kind, Op, Term, Terms, Var, VarKind};
 use crate::program::{
-    Annotations, CheckKind, Claim, Label, Loop, Modality, Operator, Origin, ProcId, Programs, Stmt, StmtKind, Subject,
+    Annotations, CheckKind, Claim, Label, Loop, Modality, Operator, Origin, ProcId, Programs, Stmt, StmtKind,
+    Subject,
 };
 use crate::syntax::{Diagnostic, Span, deep};
 use crate::vc::{Context, Contracts, Executor, Flow, Player, Polarity, State};
@@ -61,10 +62,36 @@ impl System {
         loops: Loops,
     ) -> Result<System, Diagnostic> {
         let (system, scope, constants, contracts, is_cut, error) = Default::default();
-let goals = options.procedures(subject);
-        let mut encoder = Encoder { terms, programs, options, loops, system, scope, constants, contracts, is_cut, goals, error };
-        let start = Path { premises: Vec::new(), facts: terms.and(axioms.iter().copied()), state: State::default(), copies: 0 };
-        for (subject, more) in options.goals(subject) { match subject { Subject::Formula(claim) => { encoder.open_scope("main", mentioned(terms, programs, [claim.term])); let start = encoder.suppose(more.iter().copied(), start.clone()); encoder.claim(claim.term, claim.span(), start); } Subject::Procedure(id, _) => _ = encoder.contract(*id), } }
+        let goals = options.procedures(subject);
+        let mut encoder = Encoder {
+            terms,
+            programs,
+            options,
+            loops,
+            system,
+            scope,
+            constants,
+            contracts,
+            is_cut,
+            goals,
+            error,
+        };
+        let start = Path {
+            premises: Vec::new(),
+            facts: terms.and(axioms.iter().copied()),
+            state: State::default(),
+            copies: 0,
+        };
+        for (subject, more) in options.goals(subject) {
+            match subject {
+                Subject::Formula(claim) => {
+                    encoder.open_scope("main", mentioned(terms, programs, [claim.term]));
+                    let start = encoder.suppose(more.iter().copied(), start.clone());
+                    encoder.claim(claim.term, claim.span(), start);
+                }
+                Subject::Procedure(id, _) => _ = encoder.contract(*id),
+            }
+        }
         let mut visited = 0;
         while let Some((&id, _)) = encoder.contracts.get_index(visited) {
             encoder.procedure(id, start.clone());
@@ -79,12 +106,14 @@ let goals = options.procedures(subject);
 /// Moving along a path.
 impl Encoder<'_> {
     pub(super) fn open_scope(&mut self, name: &str, variables: Variables) {
-        self.constants = variables.iter().copied().filter(|&var| self.terms.var_kind(var) == VarKind::Constant).collect();
+        self.constants =
+            variables.iter().copied().filter(|&var| self.terms.var_kind(var) == VarKind::Constant).collect();
         self.scope = Scope { name: name.to_owned(), variables, ..Scope::default() };
     }
 
     fn with_executor<T>(&self, work: impl FnOnce(&mut Executor) -> T) -> T {
-        let context = Context { terms: self.terms, programs: self.programs, annotations: &Annotations::default() };
+        let context =
+            Context { terms: self.terms, programs: self.programs, annotations: &Annotations::default() };
         work(&mut Executor::new(context, &Contracts))
     }
 
@@ -94,7 +123,10 @@ impl Encoder<'_> {
         let (flow, facts, failure) = self.with_executor(|executor| {
             let start = executor.start();
             let flow = work(executor, Flow::all(path.state.clone()));
-            let checks = executor.obligations_since(start).iter().filter(|one| one.check.kind != CheckKind::Termination);
+            let checks = executor
+                .obligations_since(start)
+                .iter()
+                .filter(|one| one.check.kind != CheckKind::Termination);
             (flow, executor.facts(), terms.or(checks.map(|obligation| obligation.violation(terms))))
         });
         if failure != Term::FALSE {
@@ -109,7 +141,9 @@ impl Encoder<'_> {
     }
 
     pub(super) fn values(&self, slots: &[Term], state: &State) -> Vec<Term> {
-        self.with_executor(|executor| slots.iter().map(|&slot| executor.evaluate(slot, state, Polarity::Mixed)).collect())
+        self.with_executor(|executor| {
+            slots.iter().map(|&slot| executor.evaluate(slot, state, Polarity::Mixed)).collect()
+        })
     }
 
     pub(super) fn atom(&self, predicate: usize, state: &State) -> Atom {
@@ -138,7 +172,9 @@ impl Encoder<'_> {
         for (level, written) in scope.regions.iter().rev().enumerate() {
             slots.extend(written.iter().map(|&var| under_olds(terms, var, level + 1)));
         }
-        slots.extend(self.constants.iter().filter(|&&var| self.is_written(var)).map(|var| terms.rigid(var.term())));
+        slots.extend(
+            self.constants.iter().filter(|&&var| self.is_written(var)).map(|var| terms.rigid(var.term())),
+        );
         slots
     }
 
@@ -149,9 +185,12 @@ impl Encoder<'_> {
     /// Any state that satisfies `predicate`.
     pub(super) fn resume(&self, predicate: usize) -> Path {
         let terms = self.terms;
-        let slots = self.system.predicates[predicate].slots.iter().filter_map(|&slot| slot_parts(terms, slot));
+        let slots =
+            self.system.predicates[predicate].slots.iter().filter_map(|&slot| slot_parts(terms, slot));
         let mut levels = vec![State::default()];
-        for (var, depth) in slots.filter(|&(var, _)| self.is_written(var) || terms.var_kind(var) != VarKind::Constant) {
+        for (var, depth) in
+            slots.filter(|&(var, _)| self.is_written(var) || terms.var_kind(var) != VarKind::Constant)
+        {
             if depth >= levels.len() {
                 levels.resize(depth + 1, levels[levels.len() - 1].clone());
             }
@@ -193,7 +232,9 @@ impl Encoder<'_> {
                 let path = self.suppose(premises.iter().copied(), path);
                 self.claim(*conclusion, span, path);
             }
-            (Kind::Op(Op::Or, _), [others @ .., last], _) if !others.iter().any(|&other| self.term_is_cut(other)) => {
+            (Kind::Op(Op::Or, _), [others @ .., last], _)
+                if !others.iter().any(|&other| self.term_is_cut(other)) =>
+            {
                 self.claim(terms.implies(terms.not(terms.or(others.iter().copied())), *last), span, path);
             }
             (Kind::Op(Op::Ite, _), &[condition, then, otherwise], _) => {
@@ -201,7 +242,8 @@ impl Encoder<'_> {
                 self.claim(terms.and(cases), span, path);
             }
             (Kind::Bind(Binder::Forall), _, Some((vars, _, body))) => {
-                let path = self.advance(path, |executor, flow| executor.choose(Player::Demon, &vars, span, &flow));
+                let path =
+                    self.advance(path, |executor, flow| executor.choose(Player::Demon, &vars, span, &flow));
                 self.claim(body, span, path);
             }
             (Kind::Let, _, Some((vars, values, body))) => {
@@ -216,7 +258,8 @@ impl Encoder<'_> {
             }
             _ => {
                 let error = Diagnostic::error(span, "this cannot be written as Horn clauses");
-                self.error.get_or_insert(error.hint("each loop must be in a `wp` or `box` that is to be proved"));
+                self.error
+                    .get_or_insert(error.hint("each loop must be in a `wp` or `box` that is to be proved"));
             }
         });
     }
@@ -252,15 +295,22 @@ impl Encoder<'_> {
         while !statements.is_empty() {
             let simple = statements.iter().take_while(|statement| !self.statement_is_cut(statement)).count();
             let (now, later) = statements.split_at(simple.max(1));
-            let last = if simple > 0 { Some(self.without_cuts(now, path)) } else { deep(|| self.with_cuts(now[0], path)) };
+            let last = if simple > 0 {
+                Some(self.without_cuts(now, path))
+            } else {
+                deep(|| self.with_cuts(now[0], path))
+            };
             (statements, path) = (later, self.join(last.into_iter().collect())?);
         }
         Some(path)
     }
 
     fn without_cuts(&mut self, statements: &[&Stmt], mut path: Path) -> Path {
-        let run = |executor: &mut Executor, flow| statements.iter().fold(flow, |flow, next| executor.run(next, flow));
-        let labels: IndexSet<Label> = statements.iter().flat_map(|one| self.programs.effects(one).exits).collect();
+        let run = |executor: &mut Executor, flow| {
+            statements.iter().fold(flow, |flow, next| executor.run(next, flow))
+        };
+        let labels: IndexSet<Label> =
+            statements.iter().flat_map(|one| self.programs.effects(one).exits).collect();
         for label in labels {
             let (left, facts) = self.with_executor(|executor| {
                 let left = executor.labelled(label, &Flow::all(path.state.clone()), |executor, flow| {
@@ -281,7 +331,8 @@ impl Encoder<'_> {
             StmtKind::If(condition, then, otherwise) => {
                 let condition = self.values(&[*condition], &path.state)[0];
                 let branches = [(then, condition), (otherwise, self.terms.not(condition))];
-                let ends = branches.map(|(branch, condition)| self.statements(&[branch], self.when(&path, condition)));
+                let ends = branches
+                    .map(|(branch, condition)| self.statements(&[branch], self.when(&path, condition)));
                 self.join(ends.into_iter().flatten().collect())
             }
             StmtKind::Labelled(label, inner) => {
@@ -332,7 +383,8 @@ impl Encoder<'_> {
 /// Loops.
 impl Encoder<'_> {
     fn run_loop(&mut self, lp: &Loop, arrival: Path) -> Option<Path> {
-        let given: Vec<Claim> = lp.contract.pre.iter().filter(|claim| claim.origin == Origin::Written).cloned().collect();
+        let given: Vec<Claim> =
+            lp.contract.pre.iter().filter(|claim| claim.origin == Origin::Written).cloned().collect();
         let invariant = self.predicate("invariant", self.carried(), Some(Place::Invariant(lp.id)));
         let arrival = self.check(&given, arrival);
         self.reach(&arrival, invariant);
@@ -371,7 +423,9 @@ impl Encoder<'_> {
         let summary = self.predicate("summary", slots.collect(), None);
         ends.into_iter().for_each(|end| self.reach(end, summary));
         let skip_rest = |this: &mut Self, from: &Path| {
-            let mut path = this.advance(from.clone(), |executor, flow| executor.choose(Player::Demon, &written, lp.span, &flow));
+            let mut path = this.advance(from.clone(), |executor, flow| {
+                executor.choose(Player::Demon, &written, lp.span, &flow)
+            });
             path.premises.push(this.atom(summary, &path.state.saving(&from.state)));
             path.copies += 1;
             path

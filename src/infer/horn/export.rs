@@ -36,9 +36,13 @@ impl<'a> Export<'a> {
     /// The `axioms` are plain terms.
     pub fn add(&mut self, goal: &Goal, axioms: &[Term], options: &Options) -> Result<(), Diagnostic> {
         let terms = self.terms;
-        let System { predicates, rules } = System::encode(terms, self.programs, &goal.subject, axioms, options, self.loops)?;
-        if let Some(obstacle) = terms.subterms(rules.iter().flat_map(Rule::terms)).find_map(|part| obstacle(terms, part)) {
-            let message = format!("this goal cannot be written as Horn clauses, because it depends on {obstacle}");
+        let System { predicates, rules } =
+            System::encode(terms, self.programs, &goal.subject, axioms, options, self.loops)?;
+        if let Some(obstacle) =
+            terms.subterms(rules.iter().flat_map(Rule::terms)).find_map(|part| obstacle(terms, part))
+        {
+            let message =
+                format!("this goal cannot be written as Horn clauses, because it depends on {obstacle}");
             return Err(Diagnostic::error(goal.span, message));
         }
         let first = self.system.predicates.len();
@@ -71,7 +75,9 @@ impl<'a> Export<'a> {
 
 fn obstacle(terms: &Terms, term: Term) -> Option<String> {
     match terms.kind(term) {
-        Kind::Fun(fun) if is_uninterpreted(terms, term) => Some(format!("the function `{}`", terms.function(*fun).name)),
+        Kind::Fun(fun) if is_uninterpreted(terms, term) => {
+            Some(format!("the function `{}`", terms.function(*fun).name))
+        }
         Kind::Bind(_) => Some("a quantifier in an assumption".to_owned()),
         _ => None,
     }
@@ -81,7 +87,9 @@ impl Rule {
     /// Names each shared term by an equation, and makes the arguments of each predicate distinct variables.
     fn flatten(&mut self, terms: &Terms, predicates: &[Predicate]) {
         let mut references: FxHashMap<Term, usize> = FxHashMap::default();
-        for part in self.terms().chain(terms.subterms(self.terms()).flat_map(|term| terms.args(term)).copied()) {
+        for part in
+            self.terms().chain(terms.subterms(self.terms()).flat_map(|term| terms.args(term)).copied())
+        {
             *references.entry(part).or_default() += 1;
         }
         let mut equations = Vec::new();
@@ -92,14 +100,21 @@ impl Rule {
         };
         self.rewrite(terms, &mut |original, term| match (terms.kind(term), terms.args(term)) {
             (Kind::ValueOf(var), &[value]) => name(terms.name(*var), value),
-            (_, parts) if parts.iter().any(|&part| !terms.args(part).is_empty()) && references[&original] > 1 => name("shared", term),
+            (_, parts)
+                if parts.iter().any(|&part| !terms.args(part).is_empty()) && references[&original] > 1 =>
+            {
+                name("shared", term)
+            }
             _ => term,
         });
         for atom in self.atoms_mut() {
             let mut seen = FxHashSet::default();
             for (argument, &slot) in atom.arguments.iter_mut().zip(&predicates[atom.predicate].slots) {
                 if terms.as_var(*argument).is_none() || !seen.insert(*argument) {
-                    *argument = name(slot_parts(terms, slot).map_or("initial", |(var, _)| terms.name(var)), *argument);
+                    *argument = name(
+                        slot_parts(terms, slot).map_or("initial", |(var, _)| terms.name(var)),
+                        *argument,
+                    );
                 }
             }
         }
@@ -110,7 +125,9 @@ impl Rule {
     fn in_normal_form(&self, terms: &Terms, functions: &[Fun]) -> Option<Term> {
         let apply = |atom: &Atom| terms.call(functions[atom.predicate], &atom.arguments);
         let body = terms.and(self.premises.iter().map(apply).chain([self.constraint]));
-        let implication = terms.try_apply(Op::Implies, [0; 2], &[body, self.head.as_ref().map_or(Term::FALSE, apply)]).ok()?;
+        let implication = terms
+            .try_apply(Op::Implies, [0; 2], &[body, self.head.as_ref().map_or(Term::FALSE, apply)])
+            .ok()?;
         let mut vars: Vec<Var> = terms.free_vars([implication]).into_iter().collect();
         if vars.is_empty() {
             vars.push(terms.var("unused", Sort::BOOL, VarKind::Fresh));

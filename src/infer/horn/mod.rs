@@ -88,7 +88,8 @@ fn rewritten(
     if let Some(&known) = done.get(&term) {
         return known;
     }
-    let parts: Vec<Term> = deep(|| terms.args(term).iter().map(|&part| rewritten(terms, part, rewrite, done)).collect());
+    let parts: Vec<Term> =
+        deep(|| terms.args(term).iter().map(|&part| rewritten(terms, part, rewrite, done)).collect());
     let result = rewrite(term, terms.rebuild(term, &parts));
     done.insert(term, result);
     result
@@ -99,14 +100,16 @@ fn expanded(terms: &Terms, term: Term) -> Term {
     let (vars, values, body) = match (terms.kind(term), terms.as_binding(term)) {
         (Kind::Let, Some(binding)) => binding,
         (Kind::Annotated(_), _) => return terms.args(term)[0],
-        (Kind::Fun(fun), _) => match terms.function(*fun).plain_definition().filter(|one| one.group.is_empty()) {
-            Some(definition) => {
-                let open = &mut |_, part| expanded(terms, part);
-                let body = deep(|| rewritten(terms, definition.body, open, &mut Default::default()));
-                (definition.parameters.clone(), terms.args(term), body)
+        (Kind::Fun(fun), _) => {
+            match terms.function(*fun).plain_definition().filter(|one| one.group.is_empty()) {
+                Some(definition) => {
+                    let open = &mut |_, part| expanded(terms, part);
+                    let body = deep(|| rewritten(terms, definition.body, open, &mut Default::default()));
+                    (definition.parameters.clone(), terms.args(term), body)
+                }
+                None => return term,
             }
-            None => return term,
-        },
+        }
         _ => return term,
     };
     terms.substitute(body, vars.iter().map(|var| var.term()).zip(values.iter().copied()))

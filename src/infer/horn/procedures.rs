@@ -61,10 +61,15 @@ impl Encoder<'_> {
         let (terms, programs) = (self.terms, self.programs);
         let variables: Vec<Var> = self.interface(id).into_iter().collect();
         let caller = std::mem::replace(&mut self.scope.name, programs.procedure(id).name.clone());
-        let knows_callers = !self.goals.contains(&id) && (self.is_inlined(id) || self.options.open_preconditions.contains(&id));
+        let knows_callers = !self.goals.contains(&id)
+            && (self.is_inlined(id) || self.options.open_preconditions.contains(&id));
         let slots = |site: Site| site.slots.into_iter().collect();
         let pre = knows_callers.then(|| {
-            self.predicate("pre", slots(Site::precondition(terms, programs, id, &variables)), Some(Place::Precondition(id)))
+            self.predicate(
+                "pre",
+                slots(Site::precondition(terms, programs, id, &variables)),
+                Some(Place::Precondition(id)),
+            )
         });
         let post = slots(Site::postcondition(terms, programs, id, &variables));
         let post = self.predicate("post", post, Some(Place::Postcondition(id)));
@@ -87,7 +92,9 @@ impl Encoder<'_> {
             self.reach(&path, pre);
             path.copies += 1;
         }
-        let mut path = self.advance(path, |executor, entry| executor.apply_contract(call.callee, &procedure.contract, span, &entry));
+        let mut path = self.advance(path, |executor, entry| {
+            executor.apply_contract(call.callee, &procedure.contract, span, &entry)
+        });
         path.premises.push(self.atom(post, &path.state));
         self.advance(path, |executor, last| executor.leave(call, &caller, &last))
     }
@@ -101,13 +108,16 @@ impl Encoder<'_> {
         self.scope.regions.push(self.programs.effects(body).writes);
         variables.retain(|var| !self.constants.contains(var));
         let variables: Vec<Var> = variables.into_iter().collect();
-        let mut entry = self.advance(start, |executor, flow| executor.choose(Player::Demon, &variables, procedure.span, &flow));
+        let mut entry = self.advance(start, |executor, flow| {
+            executor.choose(Player::Demon, &variables, procedure.span, &flow)
+        });
         entry.state = entry.state.saving(&entry.state);
         entry.premises.extend(pre.map(|pre| self.atom(pre, &entry.state)));
         let entry = self.suppose(procedure.contract.pre.iter().map(|claim| claim.term), entry);
         let Some(last) = self.statements(&[body], entry) else { return };
         let first: State = last.state.old();
-        let last = self.advance(last, |executor, last| executor.for_postcondition(procedure, &Flow::all(first), &last));
+        let last = self
+            .advance(last, |executor, last| executor.for_postcondition(procedure, &Flow::all(first), &last));
         let last = self.check(&procedure.contract.post, last);
         self.reach(&last, post);
     }

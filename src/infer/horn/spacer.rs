@@ -31,31 +31,52 @@ pub struct Spacer {
 }
 
 impl Spacer {
-    pub const GLOBAL_GUIDANCE: Spacer = Spacer { options: &[(":fp.spacer.global", "true")], uses_facts: true };
+    pub const GLOBAL_GUIDANCE: Spacer =
+        Spacer { options: &[(":fp.spacer.global", "true")], uses_facts: true };
     pub const PLAIN: Spacer = Spacer { options: &[], uses_facts: false };
-    pub const OTHER_INTERPOLANTS: Spacer =
-        Spacer { options: &[(":fp.spacer.iuc.arith", "2"), (":fp.spacer.use_euf_gen", "true")], uses_facts: true };
+    pub const OTHER_INTERPOLANTS: Spacer = Spacer {
+        options: &[(":fp.spacer.iuc.arith", "2"), (":fp.spacer.use_euf_gen", "true")],
+        uses_facts: true,
+    };
 }
 
 impl Technique for Spacer {
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
         let (terms, problem) = (inference.terms, inference.problem);
-        let axioms: Vec<Term> = problem.axioms.iter().copied().filter(|&axiom| !terms.has_binder(axiom)).collect();
-        let system = System::encode(terms, inference.programs, problem.subject, &axioms, inference.options, Loops::Invariants);
-        let (Ok(mut system), Dialect::Z3) = (system, problem.solver.dialect()) else { return Ok(Progress::Exhausted) };
-        if system.rules.iter().all(|rule| rule.head.is_some()) || inference.open_obligations().next().is_none() {
+        let axioms: Vec<Term> =
+            problem.axioms.iter().copied().filter(|&axiom| !terms.has_binder(axiom)).collect();
+        let system = System::encode(
+            terms,
+            inference.programs,
+            problem.subject,
+            &axioms,
+            inference.options,
+            Loops::Invariants,
+        );
+        let (Ok(mut system), Dialect::Z3) = (system, problem.solver.dialect()) else {
+            return Ok(Progress::Exhausted);
+        };
+        if system.rules.iter().all(|rule| rule.head.is_some())
+            || inference.open_obligations().next().is_none()
+        {
             return Ok(Progress::Exhausted);
         }
         if self.uses_facts {
             system.strengthen(inference);
         }
-        let abstracted = system.rules.iter_mut().map(|rule| rule.abstract_functions(terms)).filter(|&any| any).count();
-        let is_exact = abstracted == 0 && axioms.len() == problem.axioms.len() && problem.exactness == Exactness::Exact;
+        let abstracted =
+            system.rules.iter_mut().map(|rule| rule.abstract_functions(terms)).filter(|&any| any).count();
+        let is_exact =
+            abstracted == 0 && axioms.len() == problem.axioms.len() && problem.exactness == Exactness::Exact;
         match self.solve(inference, &system, deadline) {
             Ok(Outcome::Solved(candidates)) => {
                 let timeouts = inference.oracle.timeouts;
                 inference.prune(candidates, &inference.deadline.within(READING_BACK))?;
-                Ok(if inference.oracle.timeouts > timeouts { Progress::Unfinished } else { Progress::Exhausted })
+                Ok(if inference.oracle.timeouts > timeouts {
+                    Progress::Unfinished
+                } else {
+                    Progress::Exhausted
+                })
             }
             Ok(Outcome::Refuted) if is_exact => Ok(Progress::Hopeless),
             Ok(Outcome::OutOfTime) => Ok(Progress::Unfinished),
@@ -73,7 +94,12 @@ enum Outcome {
 }
 
 impl Spacer {
-    fn solve(&self, inference: &Inference, system: &System, deadline: &Deadline) -> Result<Outcome, SolverError> {
+    fn solve(
+        &self,
+        inference: &Inference,
+        system: &System,
+        deadline: &Deadline,
+    ) -> Result<Outcome, SolverError> {
         let (terms, problem) = (inference.terms, inference.problem);
         let mut session = problem.pool.session(terms, problem.solver, Mode::Horn);
         COMMON.iter().chain(self.options).for_each(|(name, value)| session.set_option(name, value));
@@ -86,7 +112,8 @@ impl Spacer {
             Answer::Unknown(_) => return Ok(Outcome::GaveUp),
         }
         let mut candidates = Vec::new();
-        for (predicate, solution) in system.predicates.iter().zip(session.definitions(&functions, deadline)?) {
+        for (predicate, solution) in system.predicates.iter().zip(session.definitions(&functions, deadline)?)
+        {
             let Some((place, solution)) = predicate.place.zip(solution) else { continue };
             let formula = tidy(terms, solution.apply(terms, &predicate.slots));
             let parts = conjuncts(terms, formula).into_iter().map(|part| without_definable(terms, part));
@@ -98,7 +125,9 @@ impl Spacer {
 
 /// Drops a quantifier whose variables are fixed by equations, as those in Spacer's models tend to be.
 fn without_definable(terms: &Terms, formula: Term) -> Term {
-    let (Kind::Bind(Binder::Exists), Some((mut vars, _, mut body))) = (terms.kind(formula), terms.as_binding(formula)) else {
+    let (Kind::Bind(Binder::Exists), Some((mut vars, _, mut body))) =
+        (terms.kind(formula), terms.as_binding(formula))
+    else {
         return formula;
     };
     vars.retain(|var| {
@@ -120,13 +149,18 @@ impl System {
     fn strengthen(&mut self, inference: &Inference) {
         let terms = inference.terms;
         let facts_of = |predicate: &super::Predicate| {
-            let Some((place, site)) = predicate.place.and_then(|place| Some((place, inference.sites.get(&place)?))) else {
+            let Some((place, site)) =
+                predicate.place.and_then(|place| Some((place, inference.sites.get(&place)?)))
+            else {
                 return Term::TRUE;
             };
-            let lost: IndexSet<Term> = site.slots.iter().copied().filter(|slot| !predicate.slots.contains(slot)).collect();
+            let lost: IndexSet<Term> =
+                site.slots.iter().copied().filter(|slot| !predicate.slots.contains(slot)).collect();
             let is_usable = |fact: &Term| {
                 Difficulty::of(terms, [*fact]) == Difficulty::Linear
-                    && !terms.subterms([*fact]).any(|part| lost.contains(&part) || is_uninterpreted(terms, part))
+                    && !terms
+                        .subterms([*fact])
+                        .any(|part| lost.contains(&part) || is_uninterpreted(terms, part))
             };
             terms.and(inference.known(place).iter().copied().filter(is_usable))
         };
