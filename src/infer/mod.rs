@@ -13,6 +13,7 @@ mod horn;
 mod hypothesis;
 mod ideal;
 mod inference;
+mod instances;
 mod liveness;
 mod measures;
 mod minimise;

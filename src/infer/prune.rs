@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use super::clauses::{Clause, Use};
 use super::hypothesis::{Hypothesis, Point};
 use super::inference::{Inference, Knowledge};
+use super::instances::Instances;
 use super::oracle::{Asked, Example, Oracle};
 use super::schedule::{Progress, Technique};
 use super::sites::{Place, Site};
@@ -167,8 +168,13 @@ impl RuleCheck<'_, '_> {
     }
 
     fn jointly(&mut self, claim: Term) -> Asked<Verdict> {
-        let probes = self.hypothesis.probes(self.terms);
-        let asked = self.site.instantiate_all(self.terms, &probes, self.arguments);
+        let (terms, mut probes) = (self.terms, self.hypothesis.probes(self.terms));
+        let quantified = self.hypothesis.hard_claims().filter(|_| terms.has_binder(claim));
+        let Instances { stand_ins, links, .. } = Instances::of(terms, quantified);
+        let asked: Vec<Term> = probes.iter().copied().chain(stand_ins.iter().map(|pair| pair.1)).collect();
+        let asked = self.site.instantiate_all(terms, &asked, self.arguments);
+        probes.extend(stand_ins.iter().map(|pair| pair.0));
+        let claim = terms.implies(terms.and(links), terms.substitute(claim, stand_ins));
         Ok(match self.oracle.example(self.violation(claim), &asked, self.deadline)? {
             Example::None => Verdict::Holds,
             Example::Found(values)
