@@ -15,6 +15,7 @@ mod program;
 mod report;
 mod script;
 mod solver;
+mod svlib;
 mod syntax;
 mod vc;
 mod verify;

@@ -18,7 +18,7 @@ use crate::program::Modality;
 use crate::solver::{Answer, Solver, SolverError};
 use crate::syntax::{Colour, Diagnostic, Reader, Sources, Span, sanitize};
 use driver::Driver;
-pub use options::error_response;
+pub use options::{Channel, error_response, string_literal};
 use printer::Printer;
 use translator::{Action, Step, Translator};
 

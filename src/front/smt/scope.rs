@@ -107,6 +107,11 @@ impl Scope {
         self.symbols.get(name).map_or(&[], |all| all)
     }
 
+    /// All constants and functions that were declared with this name.
+    pub fn meanings(&self, name: &str) -> impl Iterator<Item = Symbol> {
+        self.symbols(name).iter().map(|global| global.meaning)
+    }
+
     /// The latest constant or function that was declared with this name.
     pub fn global(&self, name: &str) -> Option<Symbol> {
         self.symbols(name).last().map(|global| global.meaning)

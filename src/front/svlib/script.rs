@@ -6,7 +6,7 @@ use super::{Query, Trace};
 use crate::front::Checked;
 use crate::front::smt::shape::{self, malformed};
 use crate::front::smt::{Elaborator, Plain, Scope};
-use crate::logic::{Fun, Symbol, Term, Terms, VarKind};
+use crate::logic::{Fun, Symbol, Term, Terms, Var, VarKind};
 use crate::syntax::{Diagnostic, Sexp, Shape, Span};
 
 /// With `(set-info ONE_CALL true)`, the annotations that follow end with the next `verify-call`.
@@ -33,6 +33,8 @@ pub struct Script {
     pub terms: Terms,
     pub program: Program,
     pub axioms: Vec<Term>,
+    /// The declared constants.
+    pub constants: Vec<Var>,
     pub(super) scope: Scope,
     /// The traces that wait for a `verify-call`.
     traces: Vec<Trace>,
@@ -75,7 +77,7 @@ impl Script {
             ("define-procs-rec", _) => self.define_group(sexp, arguments)?,
             ("annotate-tag", _) => self.annotate(sexp, arguments)?,
             ("select-trace", _) => {
-                let trace = self.trace(sexp, arguments)?;
+                let trace = self.trace(sexp)?;
                 self.traces.push(trace);
             }
             ("verify-call", _) => return self.query(sexp).map(Command::Verify),
@@ -118,6 +120,11 @@ impl Script {
         self.scope.global(name)
     }
 
+    /// Whether `fun` can be called by its name outside all procedures.
+    pub fn declares(&self, fun: Fun) -> bool {
+        self.scope.meanings(&self.terms.function(fun).name).any(|symbol| symbol == Symbol::Fun(fun))
+    }
+
     pub(super) fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
     }
@@ -134,6 +141,7 @@ impl Script {
                 Symbol::Var(var) if self.terms.var_kind(var) == VarKind::State => {
                     _ = self.program.globals.insert(var)
                 }
+                Symbol::Var(var) => self.constants.push(var),
                 Symbol::Fun(fun) => {
                     let Some(definition) = self.terms.function(fun).definition() else { continue };
                     self.check_rigid(definition.body, sexp.span, "a definition")?;

@@ -63,7 +63,8 @@ fn is_abstract(sexp: &Sexp) -> bool {
 }
 
 impl Script {
-    pub(super) fn trace(&mut self, sexp: &Sexp, parts: &[Sexp]) -> Checked<Trace> {
+    pub fn trace(&mut self, sexp: &Sexp) -> Checked<Trace> {
+        let parts = part(sexp, "select-trace")?;
         let [model, globals, entry, steps, conclusion, using @ ..] = parts else {
             return Err(malformed(sexp, FORM));
         };

@@ -102,9 +102,9 @@ impl Lowering<'_> {
         let sides: Vec<Label> = without(entries, head).iter().map(|&side| graph.blocks[side].label).collect();
         let detour = (!sides.is_empty()).then(|| self.hidden("entry", Sort::INT));
         let iteration = matches!(self.node(id).kind, NodeKind::Label).then(|| self.place(id));
-        let liveness = self.needs_end(id, || places, false);
-        let is_measured = !liveness.is_empty() || self.node(id).has_rank();
-        let source = LoopSource { head: self.place(id), iteration, detour, liveness };
+        let duties = self.needs_end(id, None, || places);
+        let is_measured = !duties.is_empty() || self.node(id).has_rank();
+        let source = LoopSource { head: self.place(id), iteration, detour, duties };
         let mut contract = self.loop_contract(&source, Term::TRUE)?;
 
         let mut round = detour.map(|detour| self.dispatch(detour, &sides, span)).unwrap_or_default();

@@ -17,6 +17,14 @@ pub struct Liveness {
     pub places: IndexSet<Place>,
 }
 
+/// A property that is proved only if some cycle ends.
+#[derive(Clone, Debug)]
+pub struct Duty {
+    pub property: Liveness,
+    /// Whether every run that stays in the cycle for good breaks the property.
+    pub is_decisive: bool,
+}
+
 impl Liveness {
     pub fn all(program: &Program) -> Vec<Liveness> {
         let mut found: IndexMap<Span, Liveness> = IndexMap::new();
@@ -36,11 +44,11 @@ impl Liveness {
     }
 
     /// Whether running `places` may visit the tag.
-    pub fn is_within(&self, program: &Program, places: &[Place]) -> bool {
+    fn is_within(&self, program: &Program, places: &[Place]) -> bool {
         places.iter().copied().chain(program.behind_calls(places)).any(|place| self.places.contains(&place))
     }
 
-    /// Whether no run of the statement comes to its end, or jumps, without visiting the tag. Calls are not entered.
+    /// Whether the statement visits the tag before it ends or jumps, unless it leaves the loop around it.
     fn is_unavoidable(&self, program: &Program, place: Place) -> bool {
         let procedure = &program.procedures[place.procedure];
         let visits = |&node: &NodeId| deep(|| self.is_unavoidable(program, Place { node, ..place }));
@@ -63,39 +71,50 @@ impl Liveness {
 }
 
 impl Lowering<'_> {
-    /// The properties that need the cycle at `head`, which runs `places`, to end. A cycle is `plain` if it is
-    /// a `while` that nothing jumps into.
+    /// What needs the cycle at `head`, which runs `places`, to end. `body` is that of a `while` which nothing
+    /// jumps into.
     pub(super) fn needs_end(
         &self,
         head: NodeId,
+        body: Option<NodeId>,
         places: impl FnOnce() -> Vec<Place>,
-        plain: bool,
-    ) -> Vec<Liveness> {
-        if self.liveness.is_empty() {
-            return Vec::new();
-        }
-        let places = places();
-        let needs = |property: &&Liveness| {
-            if !property.is_recurring() {
-                return property.is_within(self.program, &places);
-            }
-            let in_body = plain && property.is_unavoidable(self.program, self.place(head + 1));
-            !in_body && !property.places.contains(&self.place(head))
+    ) -> Vec<Duty> {
+        let is_visited = |property: &Liveness| {
+            property.places.contains(&self.place(head))
+                || body.is_some_and(|body| property.is_unavoidable(self.program, self.place(body)))
         };
-        self.liveness.iter().filter(needs).cloned().collect()
+        if self.liveness.is_empty() { Vec::new() } else { self.duties(&places(), is_visited, is_visited) }
     }
 
-    /// The properties that need the recursion among `procedures` to end.
-    pub(super) fn needs_return(&self, procedures: &[usize]) -> Vec<Liveness> {
-        let places: Vec<Place> = procedures.iter().flat_map(|&one| self.program.places(one)).collect();
-        let needs = |property: &&Liveness| {
-            if property.is_recurring() {
-                !procedures.iter().all(|&one| property.places.contains(&Place::body(one)))
+    /// What needs the recursion among `group` to end, as seen from one `member`.
+    pub(super) fn needs_return(&self, member: usize, group: &[usize]) -> Vec<Duty> {
+        let places: Vec<Place> = group.iter().flat_map(|&one| self.program.places(one)).collect();
+        let marks = |property: &Liveness, one: usize| property.places.contains(&Place::body(one));
+        self.duties(
+            &places,
+            |property| group.iter().all(|&one| marks(property, one)),
+            |property| marks(property, member),
+        )
+    }
+
+    /// `always` says whether every round of the cycle visits the tag, and `from_head` whether those do
+    /// that pass the head.
+    fn duties(
+        &self,
+        places: &[Place],
+        always: impl Fn(&Liveness) -> bool,
+        from_head: impl Fn(&Liveness) -> bool,
+    ) -> Vec<Duty> {
+        let duty = |property: &Liveness| {
+            let may_visit = property.is_within(self.program, places);
+            let (is_needed, is_decisive) = if property.is_recurring() {
+                (!always(property), !may_visit)
             } else {
-                property.is_within(self.program, &places)
-            }
+                (may_visit, from_head(property))
+            };
+            is_needed.then(|| Duty { property: property.clone(), is_decisive })
         };
-        self.liveness.iter().filter(needs).cloned().collect()
+        self.liveness.iter().filter_map(duty).collect()
     }
 
     /// For a lasso, records that the statement has been reached.

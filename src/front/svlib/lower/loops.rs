@@ -27,9 +27,9 @@ impl<'a> Lowering<'a> {
         self.assert(id, CHECKS, CheckKind::Assertion, out);
         self.note_visit(id, &mut round);
         self.assert(id, CHECKS, CheckKind::Assertion, &mut round);
-        let liveness = self.needs_end(id, || self.subtree(id), true);
+        let duties = self.needs_end(id, Some(id + 1), || self.subtree(id));
         let iteration = Some(self.place(id + 1));
-        let source = LoopSource { head: self.place(id), iteration, detour: None, liveness };
+        let source = LoopSource { head: self.place(id), iteration, detour: None, duties };
         let (label, contract) = (self.label(id, Side::End), self.loop_contract(&source, guard)?);
         out.extend(self.repeat(label, source, guard, round, contract));
         Ok(())
@@ -74,7 +74,7 @@ impl<'a> Lowering<'a> {
             measure.terms.iter_mut().for_each(|term| *term = self.on_arrival(id, *term));
             (contract.measure, contract.ending) = (measure, Ending::Required);
         }
-        if !source.liveness.is_empty() || self.is_lasso_head(id) {
+        if !source.duties.is_empty() || self.is_lasso_head(id) {
             contract.ending = Ending::Required;
         }
         Ok(contract)

@@ -21,7 +21,7 @@ use crate::logic::{Sort, Term, Terms, Var, VarKind};
 use crate::program::{Goal, Label, LoopId, ProcId, Programs, Spec, SpecRole, Stmt, StmtKind};
 use crate::syntax::{Diagnostic, Span};
 
-pub use liveness::Liveness;
+pub use liveness::{Duty, Liveness};
 
 /// A `verify-call`.
 #[derive(Clone, Debug)]
@@ -64,14 +64,12 @@ pub struct LoopSource {
     pub iteration: Option<Place>,
     /// For a cycle with several entries, a variable that is 0 unless the head has yet to be reached.
     pub detour: Option<Var>,
-    /// The properties that hold only if the loop ends.
-    pub liveness: Vec<Liveness>,
+    pub duties: Vec<Duty>,
 }
 
 pub struct ProcedureSource {
     pub procedure: usize,
-    /// The properties that hold only if its recursion ends.
-    pub liveness: Vec<Liveness>,
+    pub duties: Vec<Duty>,
 }
 
 #[derive(Default)]
@@ -81,6 +79,16 @@ pub struct SourceMap {
     pub roles: FxHashMap<Var, Role>,
     /// For a lasso: at the head of its loop, whether the last iteration did its part to break the property.
     pub on_course: Option<Var>,
+}
+
+impl SourceMap {
+    /// The duties of each loop and procedure.
+    pub fn duties(&self) -> impl Iterator<Item = &[Duty]> {
+        self.loops
+            .values()
+            .map(|lp| &lp.duties[..])
+            .chain(self.procedures.values().map(|one| &one.duties[..]))
+    }
 }
 
 pub struct Lowered {

@@ -75,13 +75,11 @@ impl Lowering<'_> {
         let (program, members) = (self.program, &group.members);
         self.ids
             .extend(members.iter().enumerate().map(|(position, &one)| (one, programs.upcoming(position))));
-        let (liveness, ranks) = if group.is_cycle {
-            (self.needs_return(members), self.ranks(members)?)
-        } else {
-            Default::default()
-        };
+        let ranks = if group.is_cycle { self.ranks(members)? } else { Vec::new() };
+        let duties = |member| if group.is_cycle { self.needs_return(member, members) } else { Vec::new() };
+        let duties: Vec<_> = members.iter().copied().map(duties).collect();
         let is_lasso = matches!(self.purpose, Purpose::Lasso { head, .. } if head.node == 0 && members.contains(&head.procedure));
-        let is_measured = group.is_cycle && (!liveness.is_empty() || !ranks.is_empty() || is_lasso);
+        let is_measured = group.is_cycle && (!duties[0].is_empty() || !ranks.is_empty() || is_lasso);
         let state: Vec<Var> = program
             .globals
             .iter()
@@ -90,7 +88,7 @@ impl Lowering<'_> {
             .chain(self.source.on_course)
             .collect();
         let mut procedures = Vec::new();
-        for &member in members {
+        for (&member, duties) in members.iter().zip(duties) {
             let written = &program.procedures[member];
             let body = Some(block(self.body(member, is_measured)?, written.span));
             let mut contract = Contract::guessed(Vec::new(), written.span);
@@ -111,7 +109,7 @@ impl Lowering<'_> {
                 declared_writes: Vec::new(),
                 contract,
             });
-            let source = ProcedureSource { procedure: member, liveness: liveness.clone() };
+            let source = ProcedureSource { procedure: member, duties };
             self.source.procedures.insert(self.ids[&member], source);
         }
         programs.define(self.terms, procedures);
