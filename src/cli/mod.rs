@@ -10,6 +10,7 @@ mod output;
 mod report;
 mod script;
 mod setup;
+mod svlib;
 mod time_limit;
 mod verify;
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 
-use super::{Failure, Outcome, Output, Status, TimeLimit, subcommand_like, write_stderr};
+use super::{Failure, Outcome, Output, Status, TimeLimit, subcommand_like, svlib, write_stderr};
 use crate::script::{Fault, Pace, Runner, ScriptError, Settings, error_response};
 use crate::solver::{Dialect, Solver, SolverError};
 use crate::syntax::Colour;
@@ -45,13 +45,15 @@ pub struct Arguments {
     format: bool,
     /// Show the exchange with the solver on standard error
     #[arg(long)]
-    debug_solver: bool,
+    pub debug_solver: bool,
     /// Do not require termination of assert-counterexample, verify-proc and their kin
     #[arg(long)]
     partial: bool,
     /// Run the script on this command, which reads SMT-LIB on its standard input
     #[arg(last = true, value_name = "SOLVER")]
     solver_command: Vec<OsString>,
+    #[command(flatten)]
+    pub svlib: svlib::Arguments,
 }
 
 impl Arguments {
@@ -77,7 +79,7 @@ impl Arguments {
     }
 
     /// The files to read, where `-` is standard input.
-    fn inputs(&self) -> Vec<&Path> {
+    pub fn inputs(&self) -> Vec<&Path> {
         let named: Vec<&Path> = self.files.iter().map(PathBuf::as_path).collect();
         if named.is_empty() { vec![Path::new(STANDARD_INPUT)] } else { named }
     }
@@ -111,6 +113,12 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
+    if arguments.svlib.apply_to(&arguments.files)? {
+        if arguments.test || arguments.partial {
+            return Err(Failure::new(Status::BadInput, "--test and --partial do not apply to SV-LIB"));
+        }
+        return svlib::run(&arguments);
+    }
     let solver = arguments.solver();
     arguments.check(solver != Ok(None))?;
     let mut output = arguments.output.as_deref().map_or_else(Output::stdout, Output::file)?;
@@ -158,7 +166,7 @@ fn missing(path: &Path, error: &io::Error) -> Failure {
     Failure::new(Status::BadInput, message)
 }
 
-fn open(path: &Path) -> io::Result<(String, File)> {
+pub fn open(path: &Path) -> io::Result<(String, File)> {
     if path.as_os_str() != STANDARD_INPUT {
         return Ok((path.display().to_string(), File::open(path)?));
     }

@@ -104,7 +104,7 @@ impl Writer<'_> {
         let equations = known.iter().map(|&(var, value)| terms.eq(var.term(), value));
         problem.axioms.iter().copied().chain(equations).for_each(|fact| session.assert(fact));
         let asked: Vec<Term> = missing.iter().map(|var| var.term()).collect();
-        missing.iter().for_each(|&var| session.declare(crate::logic::Symbol::Var(var)));
+        session.declare(asked.iter().copied());
         if let Ok(Answer::Sat) = session.check(deadline) {
             let values = session.values(&asked, deadline).unwrap_or_default();
             known.extend(missing.into_iter().zip(values).filter_map(|(var, value)| Some((var, value?))));

@@ -114,7 +114,7 @@ impl Decision<'_> {
         let outcome = question.verify(
             self.script,
             self.engine,
-            Options { timeout: self.deadline.remaining(), ..self.options },
+            Options { timeout: self.deadline.remaining(), ..self.options.clone() },
         );
         match (outcome.verdict, outcome.error) {
             (Verdict::Verified, _) => Ok(Answer::Correct(question, outcome.annotations)),

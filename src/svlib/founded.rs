@@ -32,11 +32,8 @@ pub fn is_well_founded(terms: &Terms, engine: &Engine, group: &[Fun], span: Span
     let unit = Unit { terms, programs: &programs, definitions: &Definitions::default() };
     ids.iter().all(|&id| {
         let goal = Goal { name: None, span, subject: Subject::Procedure(id, Modality::Wp) };
-        let options = Options { infer: true, search: false, ..options };
-        engine
-            .verify(unit, &Task { goal, axioms: Vec::new(), options, inference: Default::default() })
-            .verdict
-            == Verdict::Verified
+        let options = Options { infer: true, search: false, ..options.clone() };
+        engine.verify(unit, &Task { goal, axioms: Vec::new(), options }).verdict == Verdict::Verified
     })
 }
 

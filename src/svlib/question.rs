@@ -53,7 +53,7 @@ fn task(script: &Script, goal: Goal, source: &SourceMap, options: Options) -> Ta
         if has_contract { &mut inference.frozen_procedures } else { &mut inference.open_preconditions }
             .insert(id);
     }
-    Task { goal, axioms: script.axioms.clone(), options, inference }
+    Task { goal, axioms: script.axioms.clone(), options: Options { inference, ..options } }
 }
 
 /// The `verify-call`s of a file as goals for `cuvee verify`.
@@ -74,7 +74,7 @@ pub fn plan(sources: &Sources, file: FileId, options: Options) -> Result<Plan, D
             // The report would take a cycle that does not end for a failing run, whatever tags it visits.
             let search = options.search
                 && source.duties().all(|all| all.is_empty() || all.iter().any(|duty| duty.is_decisive));
-            tasks.push(task(&script, goal, &source, Options { search, ..options }));
+            tasks.push(task(&script, goal, &source, Options { search, ..options.clone() }));
             script.end_query();
         } else if let Command::Unsupported = command {
             return Err(Diagnostic::error(sexp.span, "this query is not supported"));

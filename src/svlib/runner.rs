@@ -13,7 +13,6 @@ use crate::solver::Deadline;
 use crate::syntax::{Colour, Diagnostic, Reader, Sexp, Shape, Sources, layout, parse, sanitize};
 use crate::verify::{Engine, Options};
 
-#[derive(Clone, Copy)]
 pub struct Settings {
     pub options: Options,
     /// Whether witnesses are produced, whatever the script says.
@@ -26,7 +25,7 @@ pub struct Outputs<'a> {
     /// Takes whole lines.
     pub warnings: &'a mut dyn FnMut(&str),
     /// Takes the witness of each `verify-call`, in place of the response to `get-witness`.
-    pub witnesses: Option<&'a mut dyn FnMut(&str) -> io::Result<()>>,
+    pub witnesses: Option<&'a mut dyn FnMut(&str)>,
 }
 
 pub struct Runner<'a> {
@@ -37,7 +36,7 @@ pub struct Runner<'a> {
     given: Option<Witnesses<'a>>,
     channel: Channel<'a>,
     warn: &'a mut dyn FnMut(&str),
-    witness_channel: Option<&'a mut dyn FnMut(&str) -> io::Result<()>>,
+    witness_channel: Option<&'a mut dyn FnMut(&str)>,
     script: Script,
     /// The value of `:produce-witnesses`.
     wants_witnesses: bool,
@@ -220,7 +219,7 @@ impl<'a> Runner<'a> {
         }
         let given = self.given.as_mut().map(|given| given.insert_next(&mut self.script));
         let inserted = given.transpose()?.unwrap_or_default();
-        let mut decision = decision(&mut self.script, self.engine, &query, self.settings.options);
+        let mut decision = decision(&mut self.script, self.engine, &query, self.settings.options.clone());
         let work = || {
             check_recursions(&decision, &inserted)?;
             decision.answer(if inserted.has_trace { Origin::Witness } else { Origin::Script })
@@ -252,7 +251,8 @@ impl<'a> Runner<'a> {
     }
 
     fn write_witness(&mut self, answered: &Answered) -> Result<(), Stop> {
-        let decision = decision(&mut self.script, self.engine, &answered.query, self.settings.options);
+        let decision =
+            decision(&mut self.script, self.engine, &answered.query, self.settings.options.clone());
         let number = self.calls;
         let work =
             || decision.witness(&answered.answer, number).map(|own| witness_text(&answered.inserted, &own));
@@ -261,10 +261,14 @@ impl<'a> Runner<'a> {
             let text = text.map_err(|reason| format!("cannot export witness: {reason}"));
             match (&mut self.witness_channel, text) {
                 (None, text) => self.channel.say(&text.unwrap_or_else(|message| error_response(&message))),
-                (Some(write), Ok(text)) => write(&text),
+                (Some(write), Ok(text)) => {
+                    write(&text);
+                    Ok(())
+                }
                 (Some(write), Err(message)) => {
                     self.notes.push(Diagnostic::warning(answered.query.span, message));
-                    write("()\n")
+                    write("()\n");
+                    Ok(())
                 }
             }
         })?;
@@ -278,12 +282,13 @@ fn decision<'a>(
     query: &'a Query,
     options: Options,
 ) -> Decision<'a> {
-    Decision { script, engine, query, options, deadline: Deadline::after(options.timeout), notes: Vec::new() }
+    let deadline = Deadline::after(options.timeout);
+    Decision { script, engine, query, options, deadline, notes: Vec::new() }
 }
 
 fn check_recursions(decision: &Decision, inserted: &Inserted) -> Result<(), Fault> {
     for (group, span) in &inserted.recursions {
-        let options = Options { timeout: decision.deadline.remaining(), ..decision.options };
+        let options = Options { timeout: decision.deadline.remaining(), ..decision.options.clone() };
         if !is_well_founded(&decision.script.terms, decision.engine, group, *span, options) {
             let error = Diagnostic::error(*span, "cannot show that this recursion ends");
             return Err(Fault::Input(

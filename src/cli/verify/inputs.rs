@@ -5,12 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::cli::folders::scripts_at;
+use crate::cli::svlib::is_svlib;
 use crate::cli::{Failure, Status};
 use crate::program::Modality;
+use crate::svlib;
 use crate::syntax::{Colour, Diagnostic, FileId, Sources};
 use crate::verify::{Options, Plan, parallel_map};
 
-const EXTENSIONS: &[&str] = &["smt2"];
+const EXTENSIONS: &[&str] = &["smt2", "svlib"];
 
 pub struct Input {
     pub path: PathBuf,
@@ -100,7 +102,11 @@ fn read(sources: &mut Sources, path: &Path) -> Result<FileId, String> {
 }
 
 fn load(sources: &Sources, file: FileId, modality: Modality, options: Options) -> Result<Plan, Diagnostic> {
-    Plan::read(sources, file, modality, options)
+    if is_svlib(Path::new(sources.name(file))) {
+        svlib::plan(sources, file, options)
+    } else {
+        Plan::read(sources, file, modality, options)
+    }
 }
 
 fn name(path: &Path) -> String {
