@@ -13,3 +13,4 @@ mod setup;
 mod tutorial;
 mod verdicts;
 mod verifier;
+mod svlib;
