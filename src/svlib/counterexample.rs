@@ -2,7 +2,7 @@
 
 use super::question::Question;
 use super::wording::{Setting, Wording, symbol};
-use crate::execute::{Choice, Cycle, Lasso, Problem, Run, Site, Value};
+use crate::execute::{Choice, Cycle, Lasso, Problem, Recurrence, Run, Site, Value};
 use crate::front::svlib::{Annotation, Liveness, Place, Query, Role, Script};
 use crate::logic::{Fun, Kind, Term, Var, VarKind};
 use crate::solver::{Answer, Deadline, Interpretation, Mode};
@@ -185,7 +185,12 @@ impl Writer<'_> {
             Cycle::Recursion(id) => (":requires", Place::body(source.procedures[&id].procedure), None),
         };
         let setting = Setting { procedure: head.procedure, saved: &[], detour };
-        let set = Wording::new(self.script, self.query, 0).formula(lasso.set, setting)?;
+        let set = match lasso.recurrence {
+            Recurrence::Within(set) => set,
+            // The states of a long period are not listed. Often no state at all leaves such a cycle.
+            Recurrence::Repeats { states, .. } => states.unwrap_or(Term::TRUE),
+        };
+        let set = Wording::new(self.script, self.query, 0).formula(set, setting)?;
         Ok(form("using-annotation", [symbol(&self.script.program.name_of(head)), keyword.to_owned(), set]))
     }
 }

@@ -69,7 +69,7 @@ impl Decision<'_> {
     }
 
     /// The commands of the witness for `answer`, or why there is none. `number` counts the `verify-call`s.
-    pub fn witness(&self, answer: &Answer, number: usize) -> Result<Vec<String>, String> {
+    pub fn witness(&mut self, answer: &Answer, number: usize) -> Result<Vec<String>, String> {
         let select = |parts: &[String]| vec![format!("(select-trace {})", parts.join(" "))];
         match answer {
             Answer::Correct(question, annotations) => {
@@ -86,7 +86,11 @@ impl Decision<'_> {
                     .ok_or("no failing run was found in time")?;
                 let violation =
                     Violation::of(self.script, question, &run).ok_or("the run breaks no annotation")?;
-                Ok(select(&self.trace_parts(question, &run, &violation)?))
+                let parts = self.trace_parts(question, &run, &violation)?;
+                if run.lasso.is_some() && !self.confirms(&parts) {
+                    return Err("no set of states was found that the cycle stays in".to_owned());
+                }
+                Ok(select(&parts))
             }
             Answer::Unknown | Answer::Unsupported => Err(format!("the answer is `{}`", answer.name())),
         }

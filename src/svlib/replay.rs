@@ -82,6 +82,7 @@ impl Replay<'_> {
         Given {
             initial: self.trace.initial.clone(),
             functions: self.trace.functions.iter().map(interpret).collect(),
+            lasso: None,
         }
     }
 
@@ -144,22 +145,12 @@ impl Replay<'_> {
         };
         let (problem, mut follower) =
             (question.problem(self.script, self.engine), Follower::new(self, &question));
-        Ok(
-            match execute::replay_lasso(
-                &problem,
-                &self.given(),
-                &mut follower,
-                cycle,
-                terms.and(set),
-                self.deadline,
-            ) {
-                Replayed::Fails(run) if run.lasso.is_some() => follower.confirmation(),
-                Replayed::Undecided => Judgement::Undecided,
-                ending => {
-                    follower.invalid_step(&ending).map_or(Judgement::FaultyLasso, Judgement::InvalidStep)
-                }
-            },
-        )
+        let given = Given { lasso: Some((cycle, terms.and(set))), ..self.given() };
+        Ok(match execute::replay(&problem, &given, &mut follower, self.deadline) {
+            Replayed::Fails(run) if run.lasso.is_some() => follower.confirmation(),
+            Replayed::Undecided => Judgement::Undecided,
+            ending => follower.invalid_step(&ending).map_or(Judgement::FaultyLasso, Judgement::InvalidStep),
+        })
     }
 }
 

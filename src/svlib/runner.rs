@@ -251,7 +251,7 @@ impl<'a> Runner<'a> {
     }
 
     fn write_witness(&mut self, answered: &Answered) -> Result<(), Stop> {
-        let decision =
+        let mut decision =
             decision(&mut self.script, self.engine, &answered.query, self.settings.options.clone());
         let number = self.calls;
         let work =

@@ -10,7 +10,7 @@ mod mock_solvers;
 mod reports;
 mod script;
 mod setup;
+mod svlib;
 mod tutorial;
 mod verdicts;
 mod verifier;
-mod svlib;
