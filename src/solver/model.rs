@@ -54,7 +54,9 @@ impl<'a> ModelReader<'a> {
 
     pub fn value(&mut self, sexp: &Sexp, sort: Sort) -> Option<Term> {
         let value = self.term(sexp, sort)?;
-        self.terms.coerce(value, sort)
+        self.terms
+            .coerce(value, sort)
+            .filter(|&value| sort == Sort::UNKNOWN || self.terms.sort(value) == sort)
     }
 
     /// A definition is taken out while it is read, so one that calls itself is unreadable.
@@ -317,4 +319,46 @@ fn stores(terms: &Terms, sort: Sort, index: Var, body: Term) -> Option<Term> {
         array = terms.try_apply(Op::Store, [0; 2], &[array, key, value]).ok()?;
     }
     Some(array)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::parse;
+
+    /// The array of integers that `value` denotes in `model`.
+    fn array(value: &str, model: &str) -> Option<String> {
+        let (terms, names, arena) = (Terms::default(), Emitter::default(), bumpalo::Bump::new());
+        let (value, model) = (parse(value, &arena).unwrap(), parse(model, &arena).unwrap());
+        let sort = terms.make_sort(SortKind::Array(Sort::INT, Sort::INT));
+        ModelReader::new(&terms, &names, &model).value(&value[0], sort).map(|term| terms.text(term))
+    }
+
+    #[test]
+    fn finite_tables_become_stores() {
+        let due = "(store (store ((as const (Array Int Int)) 0) 1 5) (- 2) 6)";
+        let body = "(let ((a!1 (= (- 2) x!0))) (ite (= x!0 1) 5 (ite a!1 6 0)))";
+        assert_eq!(array(&format!("(lambda ((x!0 Int)) {body})"), "").unwrap(), due);
+        assert_eq!(
+            array("(_ as-array k!0)", &format!("(define-fun k!0 ((x!0 Int)) Int {body})")).unwrap(),
+            due
+        );
+    }
+
+    #[test]
+    fn other_functions_stay_lambdas_with_their_helpers_inlined() {
+        let read =
+            array("(lambda ((x Int)) (ite (= x 1) 5 (k!1 x)))", "(define-fun k!1 ((y Int)) Int (* 2 y))");
+        assert_eq!(read.unwrap(), "(lambda ((x Int)) (ite (= x 1) 5 (* 2 x)))");
+    }
+
+    #[test]
+    fn what_is_undefined_circular_or_ill_sorted_is_no_value() {
+        assert_eq!(array("(_ as-array k!0)", ""), None);
+        assert_eq!(array("(_ as-array k!0)", "(define-fun k!0 ((x Int)) Int (k!0 x))"), None);
+        for junk in ["7", "()", "(store)", "((as const (Array Int Int)) true)", "(lambda () 1)", "(_ bv1 0)"]
+        {
+            assert_eq!(array(junk, ""), None, "{junk}");
+        }
+    }
 }
