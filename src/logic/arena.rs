@@ -17,6 +17,7 @@ pub struct Arena<T> {
 }
 
 /// The chunk of an index and its place there. Each chunk is twice as long as the one before.
+#[inline]
 fn locate(index: u32) -> (usize, usize) {
     let shifted = u64::from(index) + (1 << FIRST_CHUNK_BITS);
     let bits = shifted.ilog2();
@@ -58,7 +59,8 @@ impl<T> Arena<T> {
 
 /// An arena that gives equal items the same index.
 pub struct Interner<T> {
-    items: Arena<T>,
+    /// Each item with its hash, by which `truncate` finds it in the table.
+    items: Arena<(T, Option<u32>)>,
     table: Mutex<HashTable<(u32, u32)>>,
 }
 
@@ -77,23 +79,23 @@ impl<T: Hash + Eq> Interner<T> {
     pub fn intern(&self, item: T) -> u32 {
         let hash = FxBuildHasher.hash_one(&item) as u32;
         let mut table = self.table.lock().unwrap_or_else(PoisonError::into_inner);
-        let same = |&(other, index): &(u32, u32)| other == hash && *self.items.get(index) == item;
+        let same = |&(other, index): &(u32, u32)| other == hash && *self.get(index) == item;
         if let Some(&(_, index)) = table.find(spread(hash), same) {
             return index;
         }
-        let index = self.items.push(item);
+        let index = self.items.push((item, Some(hash)));
         table.insert_unique(spread(hash), (hash, index), |&(hash, _)| spread(hash));
         index
     }
 
     /// Adds an item that is distinct from all others, however alike they look.
     pub fn push_unique(&self, item: T) -> u32 {
-        self.items.push(item)
+        self.items.push((item, None))
     }
 
     #[inline]
     pub fn get(&self, index: u32) -> &T {
-        self.items.get(index)
+        &self.items.get(index).0
     }
 
     pub fn len(&self) -> u32 {
@@ -103,8 +105,8 @@ impl<T: Hash + Eq> Interner<T> {
     pub fn truncate(&mut self, len: u32) {
         let table = self.table.get_mut().unwrap_or_else(PoisonError::into_inner);
         while self.items.len() > len {
-            let Some(item) = self.items.pop() else { break };
-            let (hash, index) = (FxBuildHasher.hash_one(&item) as u32, self.items.len());
+            let Some((_, Some(hash))) = self.items.pop() else { continue };
+            let index = self.items.len();
             if let Ok(entry) = table.find_entry(spread(hash), |&(_, other)| other == index) {
                 entry.remove();
             }

@@ -82,6 +82,11 @@ impl Emitter {
         self.command(terms, |out| _ = out.text("(assert ").term(term).text(")"));
     }
 
+    /// Adds a whole command, with its line end, that needs no further declaration.
+    pub fn copy(&mut self, command: &str) {
+        self.commands.push_str(command);
+    }
+
     /// The text of `term` for a command that asserts nothing. Declarations that it needs are written as commands.
     pub fn term(&mut self, terms: &Terms, term: Term, layout: Layout) -> String {
         let term = if layout == Layout::Shared { with_lets(terms, &self.known, term) } else { term };

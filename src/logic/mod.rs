@@ -16,7 +16,7 @@ mod walk;
 
 pub use emit::{Declaration, EmitError, Emitter, Layout};
 pub use function::{Constructor, Datatype, Definition, Fun, FunKind, Function};
-pub use names::Symbol;
+pub use names::{Symbol, is_solver_function};
 pub use signature::SortError;
 pub use sort::{Sort, SortKind, SortSymbol};
 pub use term::{Attribute, Binder, Indices, Kind, Mark, OperatorId, Term, Terms, Var, VarKind};

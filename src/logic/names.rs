@@ -91,8 +91,8 @@ impl Space {
 
 /// Whether Z3, cvc5 or CVC4 keeps this name for itself under some logic.
 #[rustfmt::skip]
-fn is_solver_function(name: &str) -> bool {
-    let family = name.split_once('.').map(|(family, _)| family);
+pub fn is_solver_function(name: &str) -> bool {
+    let family = name.bytes().position(|byte| byte == b'.').map(|dot| &name[..dot]);
     name.starts_with('@')
         || Op::named(name).is_some()
         || matches!(family, Some("" | "str" | "re" | "seq" | "set" | "bag" | "rel" | "table" | "tuple" | "fp" | "ff"

@@ -1,5 +1,6 @@
 //! The term arena. A term is an id; equal terms have equal ids; a variable is an identity, not a name.
 
+use std::hash::{Hash, Hasher};
 use std::ops::BitOr;
 
 use num_bigint::{BigInt, BigUint};
@@ -109,12 +110,26 @@ impl BitOr for Features {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq)]
 pub(super) struct Node {
     kind: Kind,
     arguments: Arguments,
     sort: Sort,
     features: Features,
+}
+
+/// By hand, since making nodes is where the time goes on a large script.
+impl Hash for Node {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.kind {
+            Kind::Op(op, [first, second]) => (op, first, second).hash(state),
+            Kind::Int(value) => value.iter_u64_digits().for_each(|digit| digit.hash(state)),
+            kind => kind.hash(state),
+        }
+        self.arguments.iter().for_each(|argument| argument.hash(state));
+        self.sort.hash(state);
+    }
 }
 
 /// All sorts, functions and terms of a script. Threads may share it and add to it.

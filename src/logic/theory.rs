@@ -233,6 +233,11 @@ impl Op {
         self.entry().1
     }
 
+    /// Whether it takes any number of arguments from two on, all alike.
+    pub fn takes_many(self) -> bool {
+        matches!(self.rule(), Many(..))
+    }
+
     pub(super) fn rule(self) -> Rule {
         self.entry().2
     }

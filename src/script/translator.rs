@@ -97,14 +97,14 @@ impl Translator {
     pub fn translate<'a>(&mut self, command: Sexp<'a>) -> Result<Step<'a>, Diagnostic> {
         self.commands.clear();
         self.has_program = false;
-        let checked = self.script.command(&command)?;
-        self.warnings.append(&mut self.script.take_warnings());
-        for fun in self.script.take_untranslated() {
-            if let Some(translation) = self.with_context(|context| context.define(fun))? {
-                self.adopt(translation);
+        let action = match self.script.verbatim(&command, &mut self.emitter) {
+            Some(text) => {
+                self.emitter.copy(text);
+                self.assertions.add(&command);
+                Action::Tell
             }
-        }
-        let action = self.act(checked, &command)?;
+            None => self.elaborate(&command)?,
+        };
         let unwritable =
             |error| Diagnostic::error(command.span, format!("cannot translate this command: {error}"));
         self.emitter.drain_into(&mut self.commands).map_err(unwritable)?;
@@ -130,6 +130,17 @@ impl Translator {
     /// The reply to `get-assertions`, if the script has asked for them to be kept.
     pub fn assertions(&self) -> Option<String> {
         self.assertions.reply()
+    }
+
+    fn elaborate<'a>(&mut self, command: &Sexp<'a>) -> Result<Action<'a>, Diagnostic> {
+        let checked = self.script.command(command)?;
+        self.warnings.append(&mut self.script.take_warnings());
+        for fun in self.script.take_untranslated() {
+            if let Some(translation) = self.with_context(|context| context.define(fun))? {
+                self.adopt(translation);
+            }
+        }
+        self.act(checked, command)
     }
 
     fn act<'a>(&mut self, checked: Command, command: &Sexp<'a>) -> Result<Action<'a>, Diagnostic> {

@@ -99,7 +99,7 @@ impl<R: Read> Reader<R> {
                 }
                 pending.push(sexp);
             }
-            match self.cursor.skip_blanks(|_| ()) {
+            match self.cursor.next_token() {
                 Some(next) => byte = next,
                 None => return Err(self.ended_early(pending, arena)),
             }

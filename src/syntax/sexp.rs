@@ -85,7 +85,7 @@ impl fmt::Display for Sexp<'_> {
 
 /// Appends `name` as a symbol, between bars where the standard needs them.
 pub fn write_symbol(out: &mut String, name: &str) {
-    let reads_as_number = name.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit());
+    let reads_as_number = name.bytes().find(|&byte| byte != b'-').is_some_and(|byte| byte.is_ascii_digit());
     if !name.is_empty() && !reads_as_number && name.bytes().all(is_symbol_byte) && !is_reserved(name) {
         out.push_str(name);
     } else {

@@ -24,7 +24,6 @@ pub(super) enum Content {
 
 impl<R: Read> Cursor<R> {
     /// Steps over spaces and comments, and returns the next byte. `between` runs now and then on the way.
-    #[inline]
     pub fn skip_blanks(&mut self, between: impl Fn(&mut Self)) -> Option<u8> {
         loop {
             self.skip_held(|byte| byte == b' ');
@@ -38,6 +37,20 @@ impl<R: Read> Cursor<R> {
                     _ => return Some(byte),
                 },
             }
+        }
+    }
+
+    /// Like `skip_blanks` inside a command, where mostly one space or none comes before the next token.
+    #[inline]
+    pub fn next_token(&mut self) -> Option<u8> {
+        let begins_token = |byte: u8| byte.is_ascii_graphic() && byte != b';';
+        match self.text.as_bytes()[self.at..] {
+            [b' ', byte, ..] if begins_token(byte) => {
+                self.at += 1;
+                Some(byte)
+            }
+            [byte, ..] if begins_token(byte) => Some(byte),
+            _ => self.skip_blanks(|_| ()),
         }
     }
 
@@ -69,6 +82,9 @@ impl<R: Read> Cursor<R> {
             self.end_word(from)?;
         }
         let word = &*arena.alloc_str(&self.text[from..self.at]);
+        if first.is_ascii_alphabetic() {
+            return Ok(Shape::Symbol(word));
+        }
         classify(word, arena).ok_or_else(|| self.malformed(word, start))
     }
 

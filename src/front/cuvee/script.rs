@@ -4,8 +4,8 @@ use std::cell::RefCell;
 
 use super::{Command, Language, Names};
 use crate::front::Checked;
-use crate::front::smt::{Elaborator, Scope, ScopeMark};
-use crate::logic::{Fun, Mark, Symbol, Terms};
+use crate::front::smt::{Elaborator, Plain, Scope, ScopeMark, Verbatim};
+use crate::logic::{Emitter, Fun, Mark, Symbol, Terms};
 use crate::program::{Modality, Programs};
 use crate::syntax::{Diagnostic, Sexp};
 
@@ -25,6 +25,7 @@ pub struct Script {
     last_terms: Option<Mark>,
     warnings: Vec<Diagnostic>,
     untranslated: Vec<Fun>,
+    verbatim: Verbatim,
 }
 
 /// How long the tables were at a `push`.
@@ -50,6 +51,7 @@ impl Script {
             last_terms: None,
             warnings: Vec::new(),
             untranslated: Vec::new(),
+            verbatim: Verbatim::default(),
         }
     }
 
@@ -75,6 +77,23 @@ impl Script {
             (leaves_nothing && !has_program && self.scope.mark() == scope_before).then_some(terms_before);
         self.apply(&command, sexp)?;
         Ok(command)
+    }
+
+    /// The text of `sexp`, if it is an assertion that is right as it stands for the reader of `emitter`.
+    /// Then it need not go through [`Script::command`].
+    pub fn verbatim(&mut self, sexp: &Sexp, emitter: &mut Emitter) -> Option<&str> {
+        let (terms, with_programs) = (&self.terms, &self.names.with_programs);
+        let is_plain = |fun| {
+            let body = terms.function(fun).definition().map(|definition| definition.body);
+            body.is_none_or(|body| terms.is_plain(body)) && !with_programs.contains(&fun)
+        };
+        self.last_terms = Some(terms.mark());
+        self.verbatim.assertion(
+            sexp,
+            Elaborator { terms, scope: &mut self.scope, hook: &Plain },
+            emitter,
+            &is_plain,
+        )
     }
 
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {

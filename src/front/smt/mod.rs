@@ -10,8 +10,10 @@ mod scope;
 pub mod shape;
 mod sorts;
 mod terms;
+mod verbatim;
 
 pub use scope::{Local, Scope, ScopeMark};
+pub use verbatim::Verbatim;
 
 use super::Checked;
 use crate::logic::{Fun, Term, Terms};
