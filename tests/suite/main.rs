@@ -3,6 +3,7 @@
 mod command_line;
 mod common;
 mod conformance;
+mod files;
 mod fmt;
 mod language;
 mod library;
@@ -12,5 +13,6 @@ mod script;
 mod setup;
 mod svlib;
 mod tutorial;
+mod verbatim;
 mod verdicts;
 mod verifier;
