@@ -3,8 +3,14 @@
 (set-logic ALL)
 (declare-var pile Int)
 
+(declare-datatype Take ((one) (two) (three)))
+(define-fun count ((take Take)) Int (match take ((one 1) (two 2) (three 3))))
+
 (define-proc move () ()
-  (choose (pile) (and (<= 0 pile) (<= 1 (- (old pile) pile) 3))))
+  (local (take Take))
+  (havoc take)
+  (assume (<= (count take) pile))
+  (assign (pile (- pile (count take)))))
 
 (define-fun winning ((n Int)) Bool (and (> n 0) (distinct (mod n 4) 0)))
 

@@ -1,11 +1,17 @@
-; ../nim.smt2 with a fault: a move may take four matches, which spoils the strategy.
+; ../nim.smt2 with a fault: it takes a pile of four for a winning one.
 (set-logic ALL)
 (declare-var pile Int)
 
-(define-proc move () ()
-  (choose (pile) (and (<= 0 pile) (<= 1 (- (old pile) pile) 4))))
+(declare-datatype Take ((one) (two) (three)))
+(define-fun count ((take Take)) Int (match take ((one 1) (two 2) (three 3))))
 
-(define-fun winning ((n Int)) Bool (and (> n 0) (distinct (mod n 4) 0)))
+(define-proc move () ()
+  (local (take Take))
+  (havoc take)
+  (assume (<= (count take) pile))
+  (assign (pile (- pile (count take)))))
+
+(define-fun winning ((n Int)) Bool (and (> n 0) (distinct (mod n 8) 0)))
 
 (push 1)
 (assert (not

@@ -15,11 +15,10 @@
 (declare-const s Int)
 
 (assert-counterexample
-  (and (exists ((j Int) (k Int) (l Int) (m Int))
-         (and (twice a j k n) (twice a l m n) (distinct (select a j) (select a l))))
-       (forall ((v Int)) (= (select seen v) (- 1))))
+  (exists ((j Int) (k Int) (l Int) (m Int))
+    (and (twice a j k n) (twice a l m n) (distinct (select a j) (select a l))))
   (block
-    (assign (i 0) (found 0))
+    (assign (i 0) (found 0) (seen ((as const (Array Int Int)) (- 1))))
     (while (and (< i n) (< found 2))
       (block
         (if (>= (select seen (select a i)) 0)

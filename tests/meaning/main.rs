@@ -14,6 +14,7 @@ mod oracle;
 mod print;
 
 mod answers;
+mod cases;
 mod folding;
 mod metamorphic;
 mod verdicts;

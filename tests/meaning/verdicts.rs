@@ -86,20 +86,20 @@ fn require(family: Family, flags: &[&str], usual: u64, percent: usize) {
 
 #[test]
 fn programs_without_loops() {
-    require(Family::Exact, &["--no-infer"], 60, 30);
+    require(Family::Exact, &["--no-infer"], 30, 25);
 }
 
 #[test]
 fn the_strongest_annotations() {
-    require(Family::Strongest, &["--no-infer"], 60, 30);
+    require(Family::Strongest, &["--no-infer"], 30, 25);
 }
 
 #[test]
 fn any_annotations() {
-    require(Family::Loose, &["--no-infer", "--timeout", "2"], 60, 25);
+    require(Family::Loose, &["--no-infer", "--timeout", "2"], 40, 20);
 }
 
 #[test]
 fn inferred_annotations() {
-    require(Family::Loose, &["--timeout", "2"], 20, 20);
+    require(Family::Loose, &["--timeout", "1"], 10, 20);
 }

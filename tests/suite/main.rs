@@ -3,6 +3,7 @@
 mod command_line;
 mod common;
 mod conformance;
+mod examples;
 mod files;
 mod fmt;
 mod language;

@@ -60,9 +60,7 @@ impl Generator {
         let written = self.writes(program, scope)?;
         // With a state saved, the table keeps the initial values apart from those of bound variables.
         let inputs = self.inputs(&scope.saving());
-        let table = inputs.tabulate(|oracle, at| {
-            oracle.run(program, &Place { now: at.now.clone(), saved: vec![at.now.clone()] })
-        })?;
+        let table = inputs.tabulate(|oracle, at| oracle.run(program, &Place::entry(&at.now)))?;
         let mut post = table.term(Sort::Bool, 1, &|outcome| self.is_end(&written, outcome));
         if self.chance(70) {
             self.damage(&mut post);

@@ -37,11 +37,13 @@ impl Oracle<'_> {
         let endless = Outcome { hangs: true, ..Outcome::default() };
         let so_far = self.approximations.borrow_mut().entry(call.clone()).or_insert(endless).clone();
         if !is_outermost {
+            self.watch(|| self.recursion_falls(&call))?;
             return Ok(so_far);
         }
         loop {
             let before = self.approximations.borrow().clone();
             for (index, entry) in before.keys() {
+                self.active.replace(Some((*index, entry.clone())));
                 let mut outcome = self.activate(*index, entry)?;
                 outcome.depth = if outcome.hangs { 0 } else { outcome.depth + 1 };
                 self.approximations.borrow_mut().insert((*index, entry.clone()), outcome);
@@ -52,9 +54,16 @@ impl Oracle<'_> {
         }
     }
 
+    fn recursion_falls(&self, call: &(usize, State)) -> Eval<bool> {
+        let caller = self.active.borrow().clone().expect("a recursive call has a caller");
+        let [before, after] = [&caller, call]
+            .map(|(index, entry)| (&self.declarations.procedures[*index].contract, Place::entry(entry)));
+        self.falls((before.0, &before.1), (after.0, &after.1))
+    }
+
     fn activate(&self, index: usize, entry: &State) -> Eval<Outcome> {
         let Procedure { inputs, outputs, locals, body, contract, .. } = &self.declarations.procedures[index];
-        let start = Place { now: entry.clone(), saved: vec![entry.clone()] };
+        let start = Place::entry(entry);
         if !self.all_hold(&contract.preconditions, &start)? {
             return Ok(Outcome::failure());
         }
@@ -69,7 +78,7 @@ impl Oracle<'_> {
         let arbitrary: Vec<Var> =
             outputs.iter().chain(locals).copied().filter(|v| !inputs.contains(v)).collect();
         for now in self.havoc(entry, &arbitrary) {
-            for end in outcome.absorb(self.run(body, &Place { saved: vec![now.clone()], now })?) {
+            for end in outcome.absorb(self.run(body, &Place::entry(&now))?) {
                 let mut seen = entry.clone();
                 outputs.iter().chain(&self.declarations.globals).for_each(|&v| seen[v] = end[v]);
                 self.watch(|| meets(&seen))?;
@@ -83,7 +92,7 @@ impl Oracle<'_> {
         let Procedure { inputs, contract, .. } = &self.declarations.procedures[index];
         let mut meets = true;
         for entry in self.havoc(&self.initial, &[&inputs[..], &self.declarations.globals].concat()) {
-            let start = Place { now: entry.clone(), saved: vec![entry.clone()] };
+            let start = Place::entry(&entry);
             if self.all_hold(&contract.preconditions, &start)? {
                 let outcome = self.enter(index, &entry)?;
                 meets &= outcome.is_safe(mode);

@@ -60,6 +60,11 @@ pub struct Place {
 }
 
 impl Place {
+    /// Where a procedure or an outermost operator starts.
+    pub fn entry(state: &State) -> Place {
+        Place { now: state.clone(), saved: vec![state.clone()] }
+    }
+
     pub fn at(&self, now: &State) -> Place {
         Place { now: now.clone(), saved: self.saved.clone() }
     }
@@ -110,6 +115,8 @@ pub struct Oracle<'a> {
     fuel: Cell<u32>,
     /// While a recursion is being solved, the outcome so far of each call.
     approximations: RefCell<BTreeMap<(usize, State), Outcome>>,
+    /// The call of that recursion whose body is being run.
+    active: RefCell<Option<(usize, State)>>,
     /// If present, runs also read the annotations that they pass, and record here that one is false.
     broken_annotation: Option<&'a Cell<bool>>,
 }

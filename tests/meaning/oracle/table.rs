@@ -36,6 +36,7 @@ impl<'a> Inputs<'a> {
             initial: if self.saved == 0 { aged(0) } else { initial },
             fuel: Cell::new(FUEL),
             approximations: RefCell::default(),
+            active: RefCell::default(),
             broken_annotation: self.broken_annotation,
         };
         Search { oracle, place, leaves: 0 }.split(&evaluate)

@@ -1,0 +1,15 @@
+; A tree falls to its forest, and a forest to its first tree.
+(declare-datatypes ((Tree 0) (Forest 0)) (((node (children Forest))) ((none) (some (first Tree) (rest Forest)))))
+(define-procs-rec
+  (tree ((t Tree)) () (call forest ((children t)) ()) :postcondition true :termination t)
+  (forest ((f Forest)) ()
+    (if (distinct f none) (block (call tree ((first f)) ()) (call forest ((rest f)) ())))
+    :postcondition true :termination f))
+(push 1)
+(verify-proc tree)
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+(verify-proc forest)
+(set-info :status unsat)
+(check-sat)

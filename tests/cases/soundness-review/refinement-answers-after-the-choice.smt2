@@ -1,0 +1,11 @@
+; The concrete class may not pick an output that the abstract one cannot.
+(define-class Small () (init () () (block)) (pick () ((r Int)) (choose (r) (<= 0 r 1))))
+(define-class Large () (init () () (block)) (pick () ((r Int)) (choose (r) (<= 0 r 2))))
+(push 1)
+(verify-refinement (Large) (Small) true)
+(set-info :status unsat)
+(check-sat)
+(pop 1)
+(verify-refinement (Small) (Large) true)
+(set-info :status sat)
+(check-sat)
