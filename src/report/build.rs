@@ -197,6 +197,7 @@ fn explained(unit: Unit, explanation: &verify::Explanation) -> Explanation {
     Explanation {
         suspects: explanation.suspects.iter().map(suspect).collect(),
         states: explanation.moments.iter().map(state).collect(),
+        approximate: explanation.is_approximate,
         guessed_measure: explanation.guess.as_ref().map(|measure| texts(unit, measure)),
     }
 }

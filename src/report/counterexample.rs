@@ -1,12 +1,17 @@
 //! A failing run in the user's names, as the report stores it.
 
+use indexmap::IndexSet;
+
 use super::document::{Binding, Counterexample, Event, Failure, Frame, Step};
 use crate::execute::{self, Cycle, Lasso, Recurrence, Run, StepKind, Value};
-use crate::logic::{Terms, Var};
+use crate::logic::{Terms, Var, VarKind};
 use crate::verify::Unit;
 
 pub fn describe(unit: Unit, run: &Run) -> Counterexample {
     let terms = unit.terms;
+    let tidied =
+        run.failures.iter().any(|failure| failure.check.part.is_some()).then(|| without_plumbing(terms, run));
+    let run = tidied.as_ref().unwrap_or(run);
     let points = run
         .points
         .iter()
@@ -31,11 +36,26 @@ pub fn describe(unit: Unit, run: &Run) -> Counterexample {
     }
 }
 
+/// A refinement copies the relation's variables into the fields and back around each operation. The user
+/// wrote none of that, and thinks of the two as one.
+fn without_plumbing(terms: &Terms, run: &Run) -> Run {
+    let written = |wanted: fn(&StepKind) -> bool| -> Vec<Var> {
+        let steps = run.steps.iter().filter(|step| step.depth == 0 && wanted(&step.kind));
+        steps.flat_map(|step| &step.changes).map(|change| change.var).collect()
+    };
+    let (copied, outputs) =
+        (written(|kind| *kind == StepKind::Assign), written(|kind| matches!(kind, StepKind::Return(_))));
+    let mut run = run.clone();
+    run.steps.retain(|step| step.depth > 0 || step.kind != StepKind::Assign);
+    run.inputs.retain(|(var, _)| !outputs.contains(var));
+    run.state.retain(|(var, _)| terms.var_kind(*var) != VarKind::State || !copied.contains(var));
+    run
+}
+
 fn bindings(terms: &Terms, values: &[(Var, Value)]) -> Vec<Binding> {
-    values
-        .iter()
-        .map(|(var, value)| Binding { name: terms.name(*var).to_owned(), value: value.show(terms) })
-        .collect()
+    let shown: IndexSet<_> =
+        values.iter().map(|(var, value)| (terms.name(*var), value.show(terms))).collect();
+    shown.into_iter().map(|(name, value)| Binding { name: name.to_owned(), value }).collect()
 }
 
 fn step(unit: Unit, step: &execute::Step) -> Step {

@@ -175,6 +175,8 @@ pub struct Explanation {
     pub suspects: Vec<Suspect>,
     pub states: Vec<State>,
     pub guessed_measure: Option<Vec<String>>,
+    /// Whether a term or an axiom holds a loop or a call that is known only by its contract.
+    pub approximate: bool,
 }
 
 /// A contract that may be too weak.

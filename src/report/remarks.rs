@@ -58,7 +58,8 @@ impl Remark<'_> {
         };
         let note = if obligation.kind == CheckKind::Termination { "the measure" } else { "the precondition" };
         let related = obligation.conjunct.map(|place| (place, note));
-        Remark { kind: Some(obligation.kind), related, ..Remark::new(verdict, obligation.place, headline) }
+        let kind = (goal.subject != Subject::CheckSat).then_some(obligation.kind);
+        Remark { kind, related, ..Remark::new(verdict, obligation.place, headline) }
     }
 }
 
@@ -91,10 +92,8 @@ fn refuted<'a>(
 /// The run, a step a line.
 fn story(goal: &Goal, run: &Counterexample) -> Vec<String> {
     if goal.subject == Subject::CheckSat {
-        return table(
-            "A model:",
-            run.inputs.iter().map(|one| (one.name.clone(), format!("= {}", one.value))).collect(),
-        );
+        let values = run.inputs.iter().map(|one| format!("  {}", list(std::slice::from_ref(one))));
+        return run.inputs.first().map(|_| "A model:".to_owned()).into_iter().chain(values).collect();
     }
     let line = |place: Place| format!("line {}", place.line);
     let mut rows = Vec::from_iter((!run.inputs.is_empty()).then(|| ("start".to_owned(), list(&run.inputs))));
@@ -125,14 +124,14 @@ fn unsettled(goal: &Goal, obligation: &Obligation) -> Remark<'static> {
     };
     if obligation.status == Status::Unknown {
         let (cause, hint) = if goal.timed_out {
-            ("time ran out", "hint: raise --timeout, or assert a smaller step towards it first")
-        } else {
             (
-                "no solver could tell",
-                "hint: assert a smaller step towards it first; --emit DIR writes the query",
+                "time ran out before a solver could tell",
+                "hint: raise --timeout, or assert a smaller step towards it",
             )
+        } else {
+            ("no solver could tell", "hint: assert a smaller step towards it; --emit DIR writes the query")
         };
-        let headline = format!("{cause} {}whether {claim}", if goal.timed_out { "on " } else { "" });
+        let headline = format!("{cause} whether {claim}");
         return Remark {
             details: vec![hint.to_owned()],
             ..Remark::about(goal, obligation, Verdict::Unknown, &headline)
@@ -167,6 +166,11 @@ fn weakness(obligation: &Obligation, explanation: &Explanation) -> Vec<String> {
     );
     if lines.is_empty() {
         lines.push("No failing run was found.".to_owned());
+    }
+    if explanation.approximate {
+        lines.push(
+            "hint: a loop or a call inside a term or an axiom is known only by its contract".to_owned(),
+        );
     }
     match (&explanation.guessed_measure, obligation.kind) {
         (Some(measure), _) if measure.is_empty() => lines.push("hint: no measure could be guessed; write one with :termination".to_owned()),

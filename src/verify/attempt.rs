@@ -8,20 +8,18 @@ use indexmap::IndexMap;
 use super::explain::{Explanations, explain};
 use super::proof::{Axioms, Proof};
 use super::prover::Prover;
-use super::threads::Race;
+use super::threads::{Race, guarded};
 use super::vacuity::Consistency;
 use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict};
-use crate::execute::{self, Problem, Run, Target};
+use crate::execute::{self, Problem, Run, Search, Target, search};
 use crate::infer;
 use crate::program::{Annotations, LoopId, Origin};
 use crate::solver::Deadline;
 use crate::syntax::{Diagnostic, Span};
 use crate::vc::{Check, Event, EventKind, Exactness};
 
-/// How long inference and search have before time goes into a report that they might make moot.
+/// How long inference has before time goes into a report that it might make moot.
 const HEAD_START: Duration = Duration::from_millis(1500);
-/// How long details may take once the verdict is clear.
-const AFTERMATH: Duration = Duration::from_secs(2);
 const MOST_RUNS: usize = 4;
 
 /// The result for a goal that takes the contracts in `relies_on` for granted.
@@ -74,17 +72,12 @@ fn try_attempt(
 /// Looks for a failing run of a goal whose proof rests on a contract that is false.
 pub fn look_for_run(engine: &Engine, unit: Unit, task: &Task, outcome: &mut Outcome) {
     let Some(axioms) = Axioms::of(unit, task).ok().filter(|_| task.options.search) else { return };
-    let deadline = Deadline::after(task.options.timeout.saturating_sub(outcome.elapsed).min(AFTERMATH / 2));
-    let mut race = Race::new();
-    race.enter(Duration::ZERO, |deadline| search(problem(engine, unit, task, &axioms), &[], deadline));
-    if let Some(run) = race.run(&deadline) {
+    let remaining = task.options.timeout.saturating_sub(outcome.elapsed);
+    let deadline = Deadline::after(remaining.min(task.options.aftermath()));
+    if let Some(run) = guarded(|| search(&problem(engine, unit, task, &axioms), Target::Any, &deadline)) {
         outcome.annotations = Annotations::default();
         add_run(outcome, run);
     }
-}
-
-fn search(problem: Problem, among: &[Check], deadline: &Deadline) -> Option<Run> {
-    execute::search(&problem, if among.is_empty() { Target::Any } else { Target::Among(among) }, deadline)
 }
 
 fn problem<'a>(engine: &'a Engine, unit: Unit<'a>, task: &'a Task, axioms: &'a Axioms) -> Problem<'a> {
@@ -140,12 +133,15 @@ impl<'a> Work<'a> {
             self.written.decide(deadline).then_some(())
         });
         if self.may_search() {
-            race.enter(patience, |deadline| self.run.set(search(self.problem(), &[], deadline)?).ok());
+            race.enter(patience, |deadline| {
+                self.run.set(search(&self.problem(), Target::Any, deadline)?).ok()
+            });
         }
         if self.may_infer() {
             race.enter(patience, |deadline| self.infer(deadline));
         }
-        race.enter(patience + HEAD_START.min(self.task.options.timeout / 4), |deadline| {
+        let head_start = if self.may_infer() { HEAD_START } else { HEAD_START / 10 };
+        race.enter(patience + head_start.min(self.task.options.timeout / 4), |deadline| {
             decided.wait();
             self.diagnose(deadline);
             self.written.proof.is_complete().then_some(())
@@ -175,14 +171,16 @@ impl<'a> Work<'a> {
 
     /// Finds out which obligations fail, and why. Once one is known to, the hard ones get little time.
     fn diagnose(&self, deadline: &Deadline) {
-        let is_lost = self.written.has_failure() || self.run.get().is_some();
-        let limit = if is_lost { AFTERMATH.min(deadline.remaining() / 4 * 3) } else { Duration::MAX };
-        self.written.diagnose(&deadline.within(limit));
+        let aftermath = self.task.options.aftermath();
+        if self.run.get().is_none() {
+            self.written.locate_failure(deadline);
+        }
+        self.written.diagnose(&deadline.within((2 * aftermath).min(deadline.remaining() / 4 * 3)));
         let mut explanations = self.explanations.lock().unwrap_or_else(PoisonError::into_inner);
         let shown = self.run.get().map(broken_checks).unwrap_or_default();
         let is_wanted =
             |check: &Check| shown.is_empty() || check.origin == Origin::Written && !shown.contains(check);
-        explain(&self.written, &is_wanted, &mut explanations, &deadline.within(AFTERMATH / 2));
+        explain(&self.written, &is_wanted, &mut explanations, &deadline.within(aftermath));
     }
 
     fn conclude(&self, consistency: &Consistency) -> Attempt {
@@ -237,7 +235,7 @@ impl<'a> Work<'a> {
         let mut outcome =
             Outcome { verdict, obligations, timed_out: self.deadline.expired(), ..Outcome::default() };
         let mut next = self.run.get().cloned();
-        let deadline = self.deadline.within(AFTERMATH / 2);
+        let deadline = self.deadline.within(self.task.options.aftermath());
         while let Some(run) = next {
             add_run(&mut outcome, run);
             next = self.further_run(&outcome, &deadline);
@@ -258,9 +256,10 @@ impl<'a> Work<'a> {
         if rest.is_empty() || outcome.runs.len() >= MOST_RUNS {
             return None;
         }
-        let mut race = Race::new();
-        race.enter(Duration::ZERO, |deadline| search(self.problem(), &rest, deadline));
-        race.run(deadline)
+        guarded(|| match Search::new(self.problem(), Target::Among(&rest)).quick(deadline) {
+            execute::Finding::Run(run) => Some(*run),
+            _ => None,
+        })
     }
 
     fn findings(&self, proof: &Proof, explanations: &Explanations) -> Vec<Finding> {

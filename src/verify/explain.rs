@@ -13,7 +13,7 @@ use crate::logic::{Term, Var};
 use crate::program::{CheckKind, Claim, Loop, Origin, ProcId};
 use crate::solver::{Deadline, Pool};
 use crate::syntax::Span;
-use crate::vc::{Check, Event, EventKind, Obligation};
+use crate::vc::{Check, Event, EventKind, Exactness, Obligation};
 
 /// How many failures of one goal get the states of a model.
 const MOST_MODELS: usize = 8;
@@ -29,6 +29,8 @@ pub struct Explanation {
     pub moments: Vec<Moment>,
     /// The measure that does not fall, if it was guessed.
     pub guess: Option<Vec<Term>>,
+    /// Whether a term or an axiom holds a loop or a call that is known only by its contract.
+    pub is_approximate: bool,
 }
 
 /// An annotation that may be too weak.
@@ -81,7 +83,9 @@ pub fn explain(
         let moments = method.and_then(|method| valuation.moments(&pool, method, deadline));
         let suspects = suspects(&prover.proof, obligation, history);
         let (moments, guess) = (moments.unwrap_or_default(), guess(&prover.proof, check, history));
-        explanations.insert(position, Arc::new(Explanation { suspects, moments, guess }));
+        let is_approximate = prover.proof.axioms.exactness == Exactness::Approximate
+            || prover.proof.unit.terms.is_approximate([obligation.facts, obligation.due]);
+        explanations.insert(position, Arc::new(Explanation { suspects, moments, guess, is_approximate }));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::proof::Proof;
@@ -16,29 +16,31 @@ const SMALL_QUERY: usize = 400;
 const QUICK: Duration = Duration::from_millis(300);
 /// Up to this many obligations are asked about one by one; more are halved first.
 const FEW: usize = 12;
+/// One crash costs one query, but a solver that fails this often in a row is left alone.
+const MOST_FAILURES: usize = 6;
 
 pub struct Prover<'a> {
     engine: &'a Engine,
     pub proof: Proof<'a>,
     /// The number of terms in the query about all obligations.
     size: usize,
-    /// For each solver, the failure after which it is left alone.
-    failures: Vec<OnceLock<SolverError>>,
+    /// For each solver.
+    health: Vec<Health>,
     /// How long it took to learn that some obligation fails.
     time_to_fail: OnceLock<Duration>,
     /// For each obligation, whether all solvers have given up on it.
     hopeless: Vec<AtomicBool>,
 }
 
+#[derive(Default)]
+struct Health {
+    first_failure: OnceLock<SolverError>,
+    failures_in_a_row: AtomicUsize,
+}
+
 /// A solver, by its position, and how it is asked.
 #[derive(Clone, Copy)]
 struct Method(usize, Mode);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Until {
-    FirstFailure,
-    AllSettled,
-}
 
 impl<'a> Prover<'a> {
     pub fn new(engine: &'a Engine, proof: Proof<'a>) -> Prover<'a> {
@@ -47,7 +49,7 @@ impl<'a> Prover<'a> {
             engine,
             size: proof.unit.terms.subterms([proof.formula(&(0..count))]).count(),
             proof,
-            failures: engine.solvers().iter().map(|_| OnceLock::new()).collect(),
+            health: engine.solvers().iter().map(|_| Health::default()).collect(),
             time_to_fail: OnceLock::new(),
             hopeless: (0..count).map(|_| AtomicBool::new(false)).collect(),
         }
@@ -67,7 +69,7 @@ impl<'a> Prover<'a> {
             let mut race = Race::new();
             race.enter(Duration::ZERO, |deadline| definite(self.ask(all, self.methods().next()?, deadline)));
             race.enter(self.patience(), |deadline| {
-                self.split(Until::FirstFailure, deadline);
+                self.split(&|| self.has_failure(), deadline);
                 (self.has_failure() || self.proof.is_complete()).then_some(())
             });
             race.run(deadline);
@@ -75,9 +77,14 @@ impl<'a> Prover<'a> {
         self.proof.is_complete()
     }
 
-    /// Finds out which obligations fail.
+    /// Works until one particular obligation is known to fail.
+    pub fn locate_failure(&self, deadline: &Deadline) {
+        self.split(&|| self.proof.statuses().contains(&Status::Failed), deadline);
+    }
+
+    /// Works until it is known of each obligation whether it fails.
     pub fn diagnose(&self, deadline: &Deadline) {
-        self.split(Until::AllSettled, deadline);
+        self.split(&|| false, deadline);
     }
 
     pub fn has_failure(&self) -> bool {
@@ -86,21 +93,25 @@ impl<'a> Prover<'a> {
 
     /// What went wrong with the first solver. The others only stand by, and may well refuse its extensions.
     pub fn solver_failure(&self) -> Option<&SolverError> {
-        self.failures[0].get()
+        self.health[0].first_failure.get()
     }
 
-    /// The method that is asked first.
+    /// The first method whose solver has never failed.
     pub fn first_method(&self) -> Option<(&Solver, Mode)> {
-        self.methods().next().map(|Method(solver, mode)| (&self.engine.solvers()[solver], mode))
+        self.methods()
+            .find(|method| self.health[method.0].first_failure.get().is_none())
+            .map(|Method(solver, mode)| (&self.engine.solvers()[solver], mode))
     }
 
-    fn split(&self, until: Until, deadline: &Deadline) {
+    /// Asks about ever smaller groups of the open obligations. Stops early once `is_enough`.
+    fn split(&self, is_enough: &(dyn Fn() -> bool + Sync), deadline: &Deadline) {
         let deadline = &deadline.child();
         let note_progress = || {
-            if until == Until::FirstFailure && self.has_failure() {
+            if is_enough() {
                 deadline.cancel();
             }
         };
+        note_progress();
         let quick = self.time_to_fail.get().map_or(self.patience(), |&time| QUICK + 2 * time);
         let mut groups: Vec<_> = halves(&(0..self.hopeless.len())).collect();
         while !groups.is_empty() && !deadline.expired() {
@@ -142,7 +153,7 @@ impl<'a> Prover<'a> {
     }
 
     fn ask(&self, selected: Range<usize>, Method(solver, mode): Method, deadline: &Deadline) -> Answer {
-        if deadline.expired() || self.failures[solver].get().is_some() {
+        if deadline.expired() || !self.works(solver) {
             return Answer::Unknown(Reason::GaveUp);
         }
         let started = Instant::now();
@@ -151,20 +162,26 @@ impl<'a> Prover<'a> {
         if answer == Ok(Answer::Sat) {
             self.time_to_fail.get_or_init(|| started.elapsed());
         }
-        answer.unwrap_or_else(|error| {
-            self.failures[solver].get_or_init(|| error);
+        let Health { first_failure, failures_in_a_row } = &self.health[solver];
+        answer.inspect(|_| failures_in_a_row.store(0, Ordering::Relaxed)).unwrap_or_else(|error| {
+            first_failure.get_or_init(|| error);
+            failures_in_a_row.fetch_add(1, Ordering::Relaxed);
             Answer::Unknown(Reason::GaveUp)
         })
     }
 
-    /// Each solver that has not failed, in order. Z3 is asked in two ways, since each wins on some queries.
+    fn works(&self, solver: usize) -> bool {
+        self.health[solver].failures_in_a_row.load(Ordering::Relaxed) < MOST_FAILURES
+    }
+
+    /// Each solver that works, in order. Z3 is asked in two ways, since each wins on some queries.
     fn methods(&self) -> impl Iterator<Item = Method> {
         let modes = if self.size <= SMALL_QUERY {
             [Mode::Incremental, Mode::OneShot]
         } else {
             [Mode::OneShot, Mode::Incremental]
         };
-        let working = (0..self.failures.len()).filter(|&solver| self.failures[solver].get().is_none());
+        let working = (0..self.health.len()).filter(|&solver| self.works(solver));
         working.flat_map(move |solver| {
             let ways = if self.engine.solvers()[solver].dialect() == Dialect::Z3 { 2 } else { 1 };
             modes.into_iter().take(ways).map(move |mode| Method(solver, mode))

@@ -55,6 +55,13 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// How long each kind of detail may take once the verdict is clear.
+    pub(super) fn aftermath(&self) -> Duration {
+        (self.timeout / 10).max(Duration::from_millis(500))
+    }
+}
+
 impl Task {
     /// The goal's own name, or one made of its `position` among the goals of its file.
     pub fn name(&self, position: usize) -> String {

@@ -43,8 +43,7 @@ impl<'a, T: Send> Race<'a, T> {
                 }
                 if pause.is_zero() {
                     let (sender, (_, work)) = (sender.clone(), waiting.next()?);
-                    let result = move || catch_unwind(AssertUnwindSafe(|| work(deadline))).ok().flatten();
-                    scope.spawn(move || sender.send(result()).ok());
+                    scope.spawn(move || sender.send(guarded(|| work(deadline))).ok());
                     running += 1;
                 } else if let Ok(result) = results.recv_timeout(pause) {
                     running -= 1;
@@ -56,6 +55,11 @@ impl<'a, T: Send> Race<'a, T> {
             }
         })
     }
+}
+
+/// For methods that only guess: a panic costs their result and nothing else.
+pub fn guarded<T>(work: impl FnOnce() -> Option<T>) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok().flatten()
 }
 
 /// `work` for each of `items`, on up to `threads` threads, with the results in order.

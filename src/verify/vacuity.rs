@@ -1,7 +1,6 @@
 //! Warns of a proof that rests on a contradiction. Only a quick `unsat` counts; no verdict depends on it.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -15,9 +14,6 @@ use crate::solver::{Answer, Deadline, Mode, Solver};
 use crate::syntax::{Diagnostic, Span};
 use crate::vc::EventKind;
 
-const BUDGET: Duration = Duration::from_secs(1);
-/// Contradictions show early, while a model of quantified formulas can take for ever.
-const TACTIC: &str = "(try-for (then simplify solve-eqs (using-params smt :mbqi.max_iterations 4)) 150)";
 const ADVICE: &str = "if that is intended, pass --allow-vacuous";
 
 /// Which formulas were found to contradict which axioms. Goals often share both.
@@ -40,6 +36,7 @@ struct Inquiry<'a> {
     solver: &'a Solver,
     unit: Unit<'a>,
     axioms: &'a Axioms,
+    tactic: String,
     deadline: Deadline,
 }
 
@@ -56,8 +53,12 @@ impl Consistency {
             return Vec::new();
         };
         let (unit, axioms) = (prover.proof.unit, prover.proof.axioms);
+        // Contradictions show early, while the search for a model of quantified formulas can take for ever.
+        let (budget, steps) =
+            (task.options.aftermath(), "simplify solve-eqs (using-params smt :mbqi.max_iterations 4)");
+        let tactic = format!("(try-for (then {steps}) {})", (budget / 8).as_millis());
         let inquiry =
-            Inquiry { known: self, engine, solver, unit, axioms, deadline: deadline.within(BUDGET) };
+            Inquiry { known: self, engine, solver, unit, axioms, tactic, deadline: deadline.within(budget) };
         let assumptions = assumptions(prover, task);
         if !inquiry.contradicts(unit.terms.and(assumptions.iter().map(|one| one.passed))) {
             return Vec::new();
@@ -97,7 +98,7 @@ impl Inquiry<'_> {
         }
         let mut session = self.axioms.session(self.unit, &self.engine.pool, self.solver, Mode::Incremental);
         session.assert(formula);
-        let answer = session.check_using(TACTIC, &self.deadline).ok();
+        let answer = session.check_using(&self.tactic, &self.deadline).ok();
         known().extend(answer.filter(|_| !self.deadline.expired()).map(|answer| (whole, answer)));
         answer == Some(Answer::Unsat)
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::proof::Proof;
 use super::{Moment, Time};
+use crate::execute::Value;
 use crate::logic::{FunKind, Kind, Op, Sort, SortKind, Term, Terms, Var, VarKind};
 use crate::solver::{Answer, Deadline, Mode, Pool, Session, Solver};
 use crate::vc::{Event, Obligation, State};
@@ -192,11 +193,7 @@ impl Entry {
     }
 
     fn show(&self, terms: &Terms, values: &IndexMap<Term, Term>) -> Option<(String, String)> {
-        let text = |term: &Term| {
-            values
-                .get(term)
-                .map(|&value| terms.as_int(value).map_or_else(|| terms.text(value), ToString::to_string))
-        };
+        let text = |term: &Term| values.get(term).map(|&value| Value::of_term(terms, value).show(terms));
         Some(match self {
             Entry::Variable(var, value) => (terms.name(*var).to_owned(), text(value)?),
             Entry::Element { array, index, element } => {

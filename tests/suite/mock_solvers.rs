@@ -201,6 +201,7 @@ fn one_crash_costs_one_obligation() {
     let goals = &report(&run)["goals"];
     assert_eq!([0, 1, 2].map(|goal| &goals[goal]["verdict"]), ["verified", "unknown", "verified"], "{run:?}");
     assert_eq!((run.status, statuses(&goals[1])[1]), (3, "unknown"));
+    assert_eq!(statuses(&goals[1])[0], "proved");
 }
 
 #[test]
