@@ -7,16 +7,6 @@ use crate::logic::Var;
 use crate::program::{Call, CallMode, CheckKind, Contract, Modality, Origin, ProcId, Procedure, SpecRole};
 use crate::syntax::{Diagnostic, Span};
 
-/// How many statements and terms inlining may add to one command.
-const INLINING_LIMIT: usize = 1_000_000;
-
-#[derive(Default)]
-pub(super) struct Inlining {
-    /// The outermost call that is being inlined.
-    call: Option<(ProcId, Span)>,
-    added: usize,
-}
-
 impl Executor<'_> {
     pub(super) fn prove_procedure(&mut self, id: ProcId, modality: Modality) {
         let (procedure, contract) =
@@ -62,15 +52,16 @@ impl Executor<'_> {
                     format!("`{}` is recursive, so it cannot be called under `dia`", procedure.name);
                 let hint = "`dia` inlines a call, because a contract promises no particular run";
                 self.fail(
-                    Diagnostic::error(self.inlining.call.map_or(span, |call| call.1), message).hint(hint),
+                    Diagnostic::error(self.growth.inlined_call.map_or(span, |call| call.1), message)
+                        .hint(hint),
                 );
                 entry
             }
             (Some(body), _) => {
-                let outer = self.inlining.call;
-                self.inlining.call.get_or_insert((id, span));
+                let outer = self.growth.inlined_call;
+                self.growth.inlined_call.get_or_insert((id, span));
                 let last = self.run(body, entry);
-                self.inlining.call = outer;
+                self.growth.inlined_call = outer;
                 last
             }
         };
@@ -143,25 +134,5 @@ impl Executor<'_> {
         let conjunct = if contract.measure.origin == Origin::Written { contract.measure.span } else { call };
         let check = Check { conjunct, ..Check::at(CheckKind::Termination, call, contract.measure.origin) };
         self.demand(check, falls(self.terms, &before, &after), entry);
-    }
-
-    /// Counts one statement or term, and refuses to go on once inlining has added too many.
-    pub(super) fn count_inlined(&mut self) {
-        let Some((id, span)) = self.inlining.call else { return };
-        self.inlining.added += 1;
-        if self.inlining.added == INLINING_LIMIT {
-            let name = &self.programs.procedure(id).name;
-            let hint = match self.player() {
-                Player::Demon => {
-                    "add a :postcondition to it or to the procedures it calls; calls then use that instead"
-                }
-                Player::Angel => {
-                    "`dia` inlines every call; use `wp` and add a :postcondition, which calls then use"
-                }
-            };
-            self.fail(
-                Diagnostic::error(span, format!("inlining `{name}` makes the program too large")).hint(hint),
-            );
-        }
     }
 }

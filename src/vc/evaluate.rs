@@ -175,6 +175,7 @@ impl Executor<'_> {
     }
 
     pub(super) fn run_operator(&mut self, operator: &Operator, flow: Flow) {
+        self.count_reading(operator);
         let first = flow.with(flow.state.saving_itself_if_first());
         let last = self.run(&operator.program, first);
         self.prove(CheckKind::Postcondition, &operator.post, &last);

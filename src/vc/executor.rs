@@ -63,7 +63,7 @@ pub struct Executor<'a> {
     pub(super) proving: Option<(ProcId, Vec<Term>)>,
     /// Whether a contract has stood in for code in the innermost operator that is read as a term.
     pub(super) summarised: bool,
-    pub(super) inlining: super::calls::Inlining,
+    pub(super) growth: super::growth::Growth,
     pub(super) relies_on: IndexSet<(ProcId, Modality)>,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) journal: Vec<Event>,
@@ -123,7 +123,7 @@ impl<'a> Executor<'a> {
             assigned: Vec::new(),
             proving: None,
             summarised: false,
-            inlining: Default::default(),
+            growth: Default::default(),
             relies_on: IndexSet::new(),
             warnings: Vec::new(),
             journal: Vec::new(),

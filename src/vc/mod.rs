@@ -8,6 +8,7 @@ mod calls;
 mod claims;
 mod evaluate;
 mod executor;
+mod growth;
 mod journal;
 mod loops;
 mod measure;

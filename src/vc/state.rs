@@ -14,12 +14,13 @@ struct Values(HashTrieMapSync<Var, Term, FxBuildHasher>);
 /// Cloning takes constant time. A variable that has no value here denotes itself.
 #[derive(Clone, Default)]
 pub struct State {
-    /// Constants and bound variables, which a callee does not see.
-    private: Values,
-    /// `State` variables.
+    constants: Values,
+    bound: Values,
+    /// `State` variables, the only ones that a callee sees.
     shared: Values,
     saved: Link,
     /// Under `old`, the state around it. It has the variables that were bound after this one was saved.
+    /// A state in `saved` has none.
     later: Link,
 }
 
@@ -50,29 +51,36 @@ impl State {
     pub fn get(&self, terms: &Terms, var: Var) -> Term {
         let value = match terms.var_kind(var) {
             VarKind::State => self.shared.0.get(&var),
-            VarKind::Constant => self.private.0.get(&var),
-            VarKind::Bound | VarKind::Fresh => {
-                let mut states = std::iter::successors(Some(self), |state| state.later.0.as_deref());
-                states.find_map(|state| state.private.0.get(&var))
-            }
+            VarKind::Constant => self.constants.0.get(&var),
+            VarKind::Bound | VarKind::Fresh => self.and_later().find_map(|state| state.bound.0.get(&var)),
         };
         value.copied().unwrap_or(var.term())
     }
 
     /// Gives `var` a value. While a statement runs, use `Executor::assign`, which lets branches merge.
     pub fn set(&mut self, terms: &Terms, var: Var, value: Term) {
-        let values = if terms.var_kind(var) == VarKind::State { &mut self.shared } else { &mut self.private };
+        let values = match terms.var_kind(var) {
+            VarKind::State => &mut self.shared,
+            VarKind::Constant => &mut self.constants,
+            VarKind::Bound | VarKind::Fresh => &mut self.bound,
+        };
         values.0.insert_mut(var, value);
     }
 
     /// The variables that have been assigned or bound, in no order.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        self.private.0.keys().chain(self.shared.0.keys()).copied()
+        [&self.constants, &self.bound, &self.shared].into_iter().flat_map(|values| values.0.keys()).copied()
     }
 
     /// This state, with `old` reading `earlier`.
     pub fn saving(&self, earlier: &State) -> State {
-        State { saved: Link::to(earlier), ..self.clone() }
+        let mut whole = State { later: Link::default(), ..earlier.clone() };
+        for (&var, &value) in earlier.and_later().skip(1).flat_map(|state| &state.bound.0) {
+            if !whole.bound.0.contains_key(&var) {
+                whole.bound.0.insert_mut(var, value);
+            }
+        }
+        State { saved: Link::to(&whole), ..self.clone() }
     }
 
     /// This state, with `old` reading what it reads in `other`.
@@ -89,16 +97,11 @@ impl State {
     pub fn old(&self) -> State {
         let Some(saved) = self.saved.0.as_deref() else { return self.clone() };
         let further = if saved.saved.0.is_some() { &saved.saved } else { &self.saved };
-        State { saved: further.clone(), ..saved.followed_by(self) }
+        State { saved: further.clone(), later: Link::to(self), ..saved.clone() }
     }
 
-    /// This state, in which a variable that it knows nothing of is read in `later`.
-    fn followed_by(&self, later: &State) -> State {
-        let later = match self.later.0.as_deref() {
-            Some(own) => Link::to(&deep(|| own.followed_by(later))),
-            None => Link::to(later),
-        };
-        State { later, ..self.clone() }
+    fn and_later(&self) -> impl Iterator<Item = &State> {
+        std::iter::successors(Some(self), |state| state.later.0.as_deref())
     }
 
     /// What a callee starts from: the shared state, the initial constants, and nothing saved.

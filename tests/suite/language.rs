@@ -50,3 +50,22 @@ fn the_scripts_on_the_language_page_are_proved() {
         assert_eq!(cuvee(["-z3"], script).answers(), ["unsat"], "{script}");
     }
 }
+
+fn nested(depth: usize, level: &str) -> String {
+    let claim = (0..depth).fold("true".to_owned(), |inner, _| level.replace('@', &inner));
+    format!("(declare-const p Bool) (assert-counterexample true (block) {claim}) (check-sat)")
+}
+
+#[test]
+fn operators_that_multiply_in_guards_are_refused() {
+    let level = "(box (while @ (assign (p false))) true)";
+    assert_eq!(cuvee(["-z3"], nested(3, level)).answers(), ["unsat"]);
+    let refused = cuvee(["-z3"], nested(40, level));
+    assert!(refused.status == 2 && refused.stderr.contains("nested too deeply"), "{refused:?}");
+}
+
+#[test]
+fn states_saved_under_old_do_not_multiply() {
+    let script = nested(60, "(old (wp (block (assert @) :save-old) true))");
+    assert_eq!(cuvee(["-z3"], script).answers(), ["unsat"]);
+}
