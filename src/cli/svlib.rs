@@ -108,7 +108,8 @@ pub fn run(arguments: &script::Arguments) -> Outcome {
 fn settings(arguments: &script::Arguments) -> Settings {
     let usual = Options::default();
     let timeout = arguments.timeout.map_or(usual.timeout, |limit| limit.or_seconds());
-    let options = Options { timeout, infer: !arguments.svlib.no_infer, vacuity: false, ..usual };
+    let options =
+        Options { timeout, infer: !arguments.svlib.no_infer, vacuity: false, explain: false, ..usual };
     Settings {
         options,
         produces_witnesses: arguments.svlib.produce_witnesses,

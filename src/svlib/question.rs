@@ -53,7 +53,7 @@ fn task(script: &Script, goal: Goal, source: &SourceMap, options: Options) -> Ta
         if has_contract { &mut inference.frozen_procedures } else { &mut inference.open_preconditions }
             .insert(id);
     }
-    Task { goal, axioms: script.axioms.clone(), options: Options { inference, ..options } }
+    Task { goal, axioms: script.axioms.clone(), options: Options { inference, modular: false, ..options } }
 }
 
 /// The `verify-call`s of a file as goals for `cuvee verify`.

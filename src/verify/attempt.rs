@@ -141,11 +141,13 @@ impl<'a> Work<'a> {
             race.enter(patience, |deadline| self.infer(deadline));
         }
         let head_start = if self.may_infer() { HEAD_START } else { HEAD_START / 10 };
-        race.enter(patience + head_start.min(self.task.options.timeout / 4), |deadline| {
-            decided.wait();
-            self.diagnose(deadline);
-            self.written.proof.is_complete().then_some(())
-        });
+        if self.task.options.explain {
+            race.enter(patience + head_start.min(self.task.options.timeout / 4), |deadline| {
+                decided.wait();
+                self.diagnose(deadline);
+                self.written.proof.is_complete().then_some(())
+            });
+        }
         race.run(&self.deadline);
     }
 
@@ -172,12 +174,13 @@ impl<'a> Work<'a> {
     /// Finds out which obligations fail, and why. Once one is known to, the hard ones get little time.
     fn diagnose(&self, deadline: &Deadline) {
         let aftermath = self.task.options.aftermath();
-        if self.run.get().is_none() {
+        let shown = self.run.get().map(broken_checks).unwrap_or_default();
+        self.written.abandon(|check| shown.contains(check));
+        if shown.is_empty() {
             self.written.locate_failure(deadline);
         }
         self.written.diagnose(&deadline.within((2 * aftermath).min(deadline.remaining() / 4 * 3)));
         let mut explanations = self.explanations.lock().unwrap_or_else(PoisonError::into_inner);
-        let shown = self.run.get().map(broken_checks).unwrap_or_default();
         let is_wanted =
             |check: &Check| shown.is_empty() || check.origin == Origin::Written && !shown.contains(check);
         explain(&self.written, &is_wanted, &mut explanations, &deadline.within(aftermath));
@@ -219,7 +222,7 @@ impl<'a> Work<'a> {
     }
 
     fn failure(&self) -> Outcome {
-        if self.run.get().is_some() {
+        if self.run.get().is_some() && self.task.options.explain {
             self.diagnose(&self.deadline);
         }
         let explanations = self.explanations.lock().unwrap_or_else(PoisonError::into_inner);
@@ -233,7 +236,7 @@ impl<'a> Work<'a> {
             Verdict::Unknown
         };
         let mut outcome =
-            Outcome { verdict, obligations, timed_out: self.deadline.expired(), ..Outcome::default() };
+            Outcome { verdict, obligations, timed_out: self.written.is_unfinished(), ..Outcome::default() };
         let mut next = self.run.get().cloned();
         let deadline = self.deadline.within(self.task.options.aftermath());
         while let Some(run) = next {
@@ -253,7 +256,7 @@ impl<'a> Work<'a> {
             .map(|finding| finding.check)
             .filter(|check| check.origin == Origin::Written && !is_shown(check))
             .collect();
-        if rest.is_empty() || outcome.runs.len() >= MOST_RUNS {
+        if rest.is_empty() || outcome.runs.len() >= MOST_RUNS || !self.task.options.explain {
             return None;
         }
         guarded(|| match Search::new(self.problem(), Target::Among(&rest)).quick(deadline) {

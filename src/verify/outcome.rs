@@ -54,7 +54,7 @@ pub struct Outcome {
     pub warnings: Vec<Diagnostic>,
     pub error: Option<Error>,
     pub elapsed: Duration,
-    /// Whether the time limit was reached.
+    /// Whether some obligation is open for lack of time.
     pub timed_out: bool,
 }
 

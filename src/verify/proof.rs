@@ -83,7 +83,7 @@ impl<'a> Proof<'a> {
         let mut visited = 0;
         while let Some(used) = parts.get(visited).map(|part| part.relies_on.clone()) {
             for (id, modality) in used {
-                if !is_part_of_goal(unit, &annotations, id) {
+                if !is_part_of_goal(unit, task, &annotations, id) {
                     relies_on.insert((id, modality));
                 } else if included.insert((id, modality)) {
                     parts.push(context.conditions(&Subject::Procedure(id, modality))?);
@@ -194,12 +194,12 @@ fn refuse_assumptions(unit: Unit, task: &Task, annotations: &Annotations) -> Res
     Ok(())
 }
 
-/// Whether the procedure is proved as a part of the goal, and not leaned on. That is so if it has a body and
-/// no contract of its own, or if the annotations change its contract. Procedures that call each other count
-/// as one then, since their measures must agree.
-fn is_part_of_goal(unit: Unit, annotations: &Annotations, id: ProcId) -> bool {
+/// Whether the procedure is proved as a part of the goal, and not leaned on. That must be so if the
+/// annotations change its contract. Procedures that call each other count as one then, since their measures
+/// must agree.
+fn is_part_of_goal(unit: Unit, task: &Task, annotations: &Annotations, id: ProcId) -> bool {
     let procedure = unit.programs.procedure(id);
-    procedure.body.is_some() && procedure.contract.is_blank()
+    procedure.body.is_some() && (procedure.contract.is_blank() || !task.options.modular)
         || annotations.procedures.keys().any(|&other| other == id || unit.programs.in_one_cycle(other, id))
 }
 

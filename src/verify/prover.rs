@@ -9,6 +9,7 @@ use super::proof::Proof;
 use super::threads::{Race, parallel_map};
 use super::{Engine, Status};
 use crate::solver::{Answer, Deadline, Dialect, Mode, Reason, Solver, SolverError};
+use crate::vc::Check;
 
 /// Up to this many terms, preprocessing costs Z3 more than it saves.
 const SMALL_QUERY: usize = 400;
@@ -18,6 +19,10 @@ const QUICK: Duration = Duration::from_millis(300);
 const FEW: usize = 12;
 /// One crash costs one query, but a solver that fails this often in a row is left alone.
 const MOST_FAILURES: usize = 6;
+/// By how much a time limit grows when it was too short.
+const GROWTH: u32 = 4;
+
+type Enough<'a> = &'a (dyn Fn() -> bool + Sync);
 
 pub struct Prover<'a> {
     engine: &'a Engine,
@@ -28,7 +33,7 @@ pub struct Prover<'a> {
     health: Vec<Health>,
     /// How long it took to learn that some obligation fails.
     time_to_fail: OnceLock<Duration>,
-    /// For each obligation, whether all solvers have given up on it.
+    /// For each obligation, whether it is not worth another query.
     hopeless: Vec<AtomicBool>,
 }
 
@@ -65,26 +70,47 @@ impl<'a> Prover<'a> {
         let all = 0..self.hopeless.len();
         if all.len() == 1 {
             self.race_solvers(0, deadline);
-        } else {
-            let mut race = Race::new();
-            race.enter(Duration::ZERO, |deadline| definite(self.ask(all, self.methods().next()?, deadline)));
-            race.enter(self.patience(), |deadline| {
-                self.split(&|| self.has_failure(), deadline);
-                (self.has_failure() || self.proof.is_complete()).then_some(())
-            });
-            race.run(deadline);
+            return self.proof.is_complete();
         }
+        let (batch, mut race) = (&deadline.child(), Race::new());
+        race.enter(Duration::ZERO, |_| definite(self.ask(all, self.methods().next()?, batch)));
+        race.enter(self.patience(), |deadline| {
+            let is_enough = || self.has_failure();
+            self.sift(&is_enough, deadline);
+            // The batch is as hard as its hardest obligation, and would only compete with that one's query.
+            if self.open().len() == 1 {
+                batch.cancel();
+            }
+            self.insist(&is_enough, deadline);
+            (self.has_failure() || self.proof.is_complete()).then(|| batch.cancel())
+        });
+        race.run(deadline);
         self.proof.is_complete()
     }
 
     /// Works until one particular obligation is known to fail.
     pub fn locate_failure(&self, deadline: &Deadline) {
-        self.split(&|| self.proof.statuses().contains(&Status::Failed), deadline);
+        let is_enough = || self.proof.statuses().contains(&Status::Failed);
+        self.sift(&is_enough, deadline);
+        self.insist(&is_enough, deadline);
     }
 
     /// Works until it is known of each obligation whether it fails.
     pub fn diagnose(&self, deadline: &Deadline) {
-        self.split(&|| false, deadline);
+        self.sift(&|| false, deadline);
+        self.insist(&|| false, deadline);
+    }
+
+    /// Spends no more time on the obligations of the checks that pass `test`.
+    pub fn abandon(&self, test: impl Fn(&Check) -> bool) {
+        for ((_, obligation), hopeless) in self.proof.obligations().zip(&self.hopeless) {
+            hopeless.fetch_or(test(&obligation.check), Ordering::Relaxed);
+        }
+    }
+
+    /// Whether more time might settle some obligation.
+    pub fn is_unfinished(&self) -> bool {
+        !self.open().is_empty()
     }
 
     pub fn has_failure(&self) -> bool {
@@ -103,53 +129,67 @@ impl<'a> Prover<'a> {
             .map(|Method(solver, mode)| (&self.engine.solvers()[solver], mode))
     }
 
-    /// Asks about ever smaller groups of the open obligations. Stops early once `is_enough`.
-    fn split(&self, is_enough: &(dyn Fn() -> bool + Sync), deadline: &Deadline) {
-        let deadline = &deadline.child();
-        let note_progress = || {
-            if is_enough() {
-                deadline.cancel();
-            }
-        };
-        note_progress();
+    /// Settles the easy obligations, by quick queries about ever smaller groups. Stops once `is_enough`.
+    fn sift(&self, is_enough: Enough, deadline: &Deadline) {
         let quick = self.time_to_fail.get().map_or(self.patience(), |&time| QUICK + 2 * time);
-        let mut groups: Vec<_> = halves(&(0..self.hopeless.len())).collect();
-        while !groups.is_empty() && !deadline.expired() {
-            parallel_map(&groups, self.engine.share(), |group| {
-                if let Some(method) = self.methods().next().filter(|_| self.is_open(group)) {
+        let mut groups = self.parts(&(0..self.hopeless.len()));
+        while !groups.is_empty() && !deadline.expired() && !is_enough() {
+            each_until(&groups, self.engine.share(), is_enough, deadline, |group, deadline| {
+                if let Some(method) = self.methods().next() {
                     self.ask(group.clone(), method, &deadline.within(quick));
-                    note_progress();
                 }
             });
-            groups = groups.iter().filter(|group| self.is_open(group)).flat_map(halves).collect();
-        }
-        // Limits grow round by round, so that a hopeless obligation does not starve the ones behind it.
-        let mut limit = quick;
-        while !deadline.expired() {
-            let open = self.open();
-            if open.is_empty() {
-                return;
-            }
-            let threads = self.engine.share();
-            parallel_map(&open, threads, |&position| {
-                let is_last = open.len() == 1;
-                self.race_solvers(position, &if is_last { deadline.child() } else { deadline.within(limit) });
-                note_progress();
-            });
-            limit = limit.saturating_mul(4);
+            groups =
+                groups.iter().filter(|group| group.len() > 1).flat_map(|group| self.parts(group)).collect();
         }
     }
 
-    /// Starts one method after another on a single obligation, until one of them settles it.
+    /// Works on the hard obligations with all solvers. Stops once `is_enough`.
+    fn insist(&self, is_enough: Enough, deadline: &Deadline) {
+        // Limits grow round by round, so that a hopeless obligation does not starve the ones behind it.
+        let mut limit = self.patience();
+        while self.is_unfinished() && !deadline.expired() && !is_enough() {
+            let open = self.open();
+            limit = if open.len() == 1 { Duration::MAX } else { limit.saturating_mul(GROWTH) };
+            each_until(&open, self.engine.share().div_ceil(2), is_enough, deadline, |&position, deadline| {
+                self.race_solvers(position, &deadline.within(limit));
+            });
+        }
+    }
+
+    /// Asks the first method about one obligation, and if that is slow, the others in turn beside it.
     fn race_solvers(&self, position: usize, deadline: &Deadline) {
-        let (mut race, mut delay) = (Race::new(), Duration::ZERO);
-        for method in self.methods() {
-            race.enter(delay, move |deadline| definite(self.ask(position..position + 1, method, deadline)));
-            delay = 2 * delay + self.patience();
+        let (only, mut race) = (&(position..position + 1), Race::new());
+        let methods: Vec<Method> = self.methods().collect();
+        if let Some((&first, others)) = methods.split_first() {
+            race.enter(Duration::ZERO, move |deadline| definite(self.ask(only.clone(), first, deadline)));
+            race.enter(self.patience(), move |deadline| self.take_turns(only, others.to_vec(), deadline));
         }
         if race.run(deadline).is_none() && !deadline.expired() {
             self.hopeless[position].store(true, Ordering::Relaxed);
         }
+    }
+
+    /// Gives each of `methods` ever longer turns, until one answers or all have given up.
+    fn take_turns(
+        &self,
+        selected: &Range<usize>,
+        mut methods: Vec<Method>,
+        deadline: &Deadline,
+    ) -> Option<()> {
+        let mut turn = 2 * self.patience();
+        while !methods.is_empty() && !deadline.expired() {
+            let limit = if methods.len() == 1 { Duration::MAX } else { turn };
+            for method in std::mem::take(&mut methods) {
+                match self.ask(selected.clone(), method, &deadline.within(limit)) {
+                    Answer::Sat | Answer::Unsat => return Some(()),
+                    Answer::Unknown(Reason::Timeout) => methods.push(method),
+                    Answer::Unknown(Reason::GaveUp) => {}
+                }
+            }
+            turn = turn.saturating_mul(GROWTH);
+        }
+        None
     }
 
     fn ask(&self, selected: Range<usize>, Method(solver, mode): Method, deadline: &Deadline) -> Answer {
@@ -188,8 +228,14 @@ impl<'a> Prover<'a> {
         })
     }
 
-    fn is_open(&self, group: &Range<usize>) -> bool {
-        self.proof.statuses()[group.clone()].contains(&Status::Unknown)
+    /// The halves of `group`, or its open obligations if there are few.
+    fn parts(&self, group: &Range<usize>) -> Vec<Range<usize>> {
+        let open: Vec<usize> = self.open().into_iter().filter(|position| group.contains(position)).collect();
+        if open.len() <= FEW {
+            return open.into_iter().map(|position| position..position + 1).collect();
+        }
+        let middle = open[open.len() / 2];
+        vec![open[0]..middle, middle..group.end]
     }
 
     /// The positions of the obligations that are worth another try.
@@ -201,10 +247,23 @@ impl<'a> Prover<'a> {
     }
 }
 
-/// The two halves of a group that has more than a few obligations.
-fn halves(group: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
-    let middle = group.start + group.len() / 2;
-    (group.len() > FEW).then_some([group.start..middle, middle..group.end]).into_iter().flatten()
+/// Runs `work` on `items` in parallel, and cuts all of it short once `is_enough`.
+fn each_until<I: Sync>(
+    items: &[I],
+    threads: usize,
+    is_enough: Enough,
+    deadline: &Deadline,
+    work: impl Fn(&I, &Deadline) + Sync,
+) {
+    let deadline = &deadline.child();
+    parallel_map(items, threads, |item| {
+        if !deadline.expired() {
+            work(item, deadline);
+        }
+        if is_enough() {
+            deadline.cancel();
+        }
+    });
 }
 
 fn definite(answer: Answer) -> Option<()> {

@@ -41,6 +41,10 @@ pub struct Options {
     pub search: bool,
     /// Whether to warn of a proof that rests on a contradiction.
     pub vacuity: bool,
+    /// Whether to find out, beyond the verdict and one run, which obligations fail and why.
+    pub explain: bool,
+    /// Whether contracts are proved apart and leaned on. Otherwise a goal's proof includes all that it calls.
+    pub modular: bool,
 }
 
 impl Default for Options {
@@ -51,6 +55,8 @@ impl Default for Options {
             inference: infer::Options::default(),
             search: true,
             vacuity: true,
+            explain: true,
+            modular: true,
         }
     }
 }
