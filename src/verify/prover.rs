@@ -159,8 +159,8 @@ impl<'a> Prover<'a> {
 
     /// Asks the first method about one obligation, and if that is slow, the others in turn beside it.
     fn race_solvers(&self, position: usize, deadline: &Deadline) {
-        let (only, mut race) = (&(position..position + 1), Race::new());
         let methods: Vec<Method> = self.methods().collect();
+        let (only, mut race) = (&(position..position + 1), Race::new());
         if let Some((&first, others)) = methods.split_first() {
             race.enter(Duration::ZERO, move |deadline| definite(self.ask(only.clone(), first, deadline)));
             race.enter(self.patience(), move |deadline| self.take_turns(only, others.to_vec(), deadline));
