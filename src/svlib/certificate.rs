@@ -30,11 +30,12 @@ pub fn commands(
     for (&id, source) in &question.source.procedures {
         certificate.procedure(id, source.procedure)?;
     }
-    if let Subject::Formula(claim) = &question.goal.subject
-        && let Kind::Operator(id) = script.terms.kind(claim.term)
-    {
-        certificate
-            .loops(&question.programs.operator(*id).program, &mut vec![Some(Place::body(query.procedure))])?;
+    let Subject::Formula(claim) = &question.goal.subject else { return Ok(Vec::new()) };
+    for part in script.terms.subterms([claim.term]) {
+        if let Kind::Operator(id) = script.terms.kind(part) {
+            let mut saved = vec![Some(Place::body(query.procedure))];
+            certificate.loops(&question.programs.operator(*id).program, &mut saved)?;
+        }
     }
     Ok([certificate.wording.helpers(), &certificate.commands].concat())
 }

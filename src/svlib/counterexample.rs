@@ -165,7 +165,7 @@ impl Writer<'_> {
             choice.values.first().and_then(|(var, value)| Some((source.roles.get(var)?, value))),
         ) {
             (Site::Entry(id), _) => start(source.procedures[&id].procedure),
-            (_, Some((Role::Start, _))) => start(self.query.procedure),
+            (Site::Claim, _) => start(self.query.procedure),
             (_, Some((&Role::Branch(count), value))) => {
                 let branch = value.to_bigint().unwrap_or_default().clamp(0.into(), (count - 1).into());
                 Some(format!("(choice {branch})"))
@@ -173,7 +173,7 @@ impl Writer<'_> {
             (_, Some((&Role::Leap(place), _))) => {
                 with_values(format!("leap {}", symbol(&program.name_of(place))), place.procedure)
             }
-            (_, Some((Role::Offer(_) | Role::Fork, _))) | (Site::Claim, None) => None,
+            (_, Some((Role::Offer(_) | Role::Fork, _))) => None,
             (Site::Spec, None) => Some(form("havoc", self.pairs(&choice.values, |_| true))),
         }
     }

@@ -10,10 +10,10 @@ use super::question::Question;
 use super::replay::{Judgement, judge};
 use crate::execute::{self, Cycle, Run, Target};
 use crate::front::svlib::{Duty, Purpose, Query, Script, Trace};
-use crate::program::Annotations;
+use crate::program::{Addition, Annotations};
 use crate::solver::{Deadline, SolverError};
 use crate::syntax::{Diagnostic, FileId, Reader};
-use crate::verify::{Engine, Error, Options, Verdict};
+use crate::verify::{Engine, Error, Options, Outcome, Standing, Verdict};
 
 pub enum Answer {
     Correct(Box<Question>, Annotations),
@@ -120,8 +120,8 @@ impl Decision<'_> {
             self.engine,
             Options { timeout: self.deadline.remaining(), ..self.options.clone() },
         );
-        match (outcome.verdict, outcome.error) {
-            (Verdict::Verified, _) => Ok(Answer::Correct(question, outcome.annotations)),
+        match (outcome.verdict, outcome.error.clone()) {
+            (Verdict::Verified, _) => Ok(Answer::Correct(question, all_annotations(&outcome))),
             (Verdict::Refuted, _) => Ok(self.refute(question, outcome.runs.first().cloned())),
             (_, Some(Error::Input(refusal))) => Ok(self.unsupported(refusal)),
             (_, Some(Error::Solver(error))) => Err(Fault::Solver(error)),
@@ -166,13 +166,17 @@ impl Decision<'_> {
     }
 
     fn judge(&self, trace: &Trace) -> Result<Judgement, Diagnostic> {
-        judge(self.script, self.engine, self.query, trace, &self.deadline)
+        // Some time is kept for verifying the call, should the trace show nothing.
+        let deadline = self.deadline.within(self.deadline.remaining() / 4 * 3);
+        judge(self.script, self.engine, self.query, trace, &deadline)
     }
 
     fn follow(&mut self, traces: &[Trace], origin: Origin) -> Result<Answer, Fault> {
-        let (mut invalid, mut is_faulty) = (None, false);
+        let (mut invalid, mut is_harmless) = (None, true);
         for trace in traces {
-            let (span, remark) = match self.judge(trace).map_err(Fault::Input)? {
+            let judgement = self.judge(trace).map_err(Fault::Input)?;
+            is_harmless &= matches!(judgement, Judgement::Harmless);
+            let (span, remark) = match judgement {
                 Judgement::Confirmed => {
                     return Ok(Answer::Incorrect(Evidence::Trace(
                         [&trace.opening[..], &trace.closing].concat(),
@@ -185,13 +189,10 @@ impl Decision<'_> {
                     });
                     (step.span, "this step cannot be performed")
                 }
-                Judgement::FaultyLasso => {
-                    is_faulty = true;
-                    (
-                        trace.span,
-                        "the trace is not confirmed: it does not lead to a cycle that goes on for ever",
-                    )
-                }
+                Judgement::FaultyLasso => (
+                    trace.span,
+                    "the trace is not confirmed: it does not lead to a cycle that goes on for ever",
+                ),
                 Judgement::Harmless => {
                     (trace.span, "the trace is not confirmed: it does not break the annotation that it names")
                 }
@@ -205,8 +206,25 @@ impl Decision<'_> {
         }
         // That a trace shows nothing is no proof, and a failure on some other run must not pass for its confirmation.
         Ok(match self.verify()? {
-            Answer::Incorrect(_) if origin == Origin::Witness || !is_faulty => Answer::Unknown,
+            Answer::Incorrect(_) if origin == Origin::Witness || is_harmless => Answer::Unknown,
             answer => answer,
         })
     }
+}
+
+/// What was inferred for the goal, and for the contracts of recursive procedures that it leans on.
+fn all_annotations(outcome: &Outcome) -> Annotations {
+    fn join(all: &mut Addition, more: &Addition) {
+        all.pre.extend(&more.pre);
+        all.post.extend(&more.post);
+        all.measure = all.measure.take().or_else(|| more.measure.clone());
+    }
+    let mut all = outcome.annotations.clone();
+    for reliance in &outcome.contracts {
+        let Standing::OnDemand(proof) = &reliance.standing else { continue };
+        let Annotations { loops, procedures } = &proof.annotations;
+        loops.iter().for_each(|(&id, more)| join(all.loops.entry(id).or_default(), more));
+        procedures.iter().for_each(|(&id, more)| join(all.procedures.entry(id).or_default(), more));
+    }
+    all
 }

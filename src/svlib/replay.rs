@@ -200,11 +200,11 @@ impl<'a> Follower<'a> {
     }
 
     fn invalid_step(&self, ending: &Replayed) -> Option<usize> {
-        let Progress { next, is_stuck, leap, .. } = self.progress;
+        let Progress { next, is_stuck, is_misnamed, leap } = self.progress;
         match *ending {
             Replayed::Blocked(span) if leap == Some(span) => Some(next - 1),
             Replayed::Invalid if is_stuck => self.peek().map(|_| next),
-            Replayed::Passes => self.peek().map(|_| next),
+            Replayed::Passes if is_misnamed => Some(next),
             _ => None,
         }
     }
@@ -259,12 +259,13 @@ impl Guide for Follower<'_> {
 
     fn choose(&mut self, site: Site, span: Span, vars: &[Var]) -> Values {
         let (source, next) = (&self.question.source, self.peek().map(|step| &step.kind));
-        if let Site::Entry(id) = site {
-            return self.start(source.procedures[&id].procedure, vars);
+        match site {
+            Site::Entry(id) => return self.start(source.procedures[&id].procedure, vars),
+            Site::Claim => return self.start(self.trace.entry, vars),
+            Site::Spec => {}
         }
         match vars.first().and_then(|var| source.roles.get(var)) {
             None => self.take(next == Some(&StepKind::Havoc), vars),
-            Some(Role::Start) => self.start(self.trace.entry, vars),
             Some(&Role::Branch(count)) => {
                 let branch = if let Some(&StepKind::Choice(branch)) = next { branch } else { count };
                 self.take(branch < count, vars).map(|_| vec![Some(self.script.terms.int(branch))])

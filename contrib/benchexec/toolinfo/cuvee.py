@@ -29,13 +29,9 @@ class Tool(template.BaseTool2):  # type: ignore[misc]
     def version(self, executable: str) -> str:
         return str(self._version_from_tool(executable, line_prefix="cuvee"))
 
-    def cmdline(
-        self, executable: str, options: list[str], task: Any, rlimits: Any
-    ) -> list[str]:
+    def cmdline(self, executable: str, options: list[str], task: Any, rlimits: Any) -> list[str]:
         considered = sv_benchmarks_util.TaskFilesConsidered.INPUT_FILES
-        files, witness = sv_benchmarks_util.handle_witness_of_task(
-            task, options, "--witness", considered
-        )
+        files, witness = sv_benchmarks_util.handle_witness_of_task(task, options, "--witness", considered)
         has_timeout = any(option.split("=")[0] == "--timeout" for option in options)
         timeout = [] if has_timeout else ["--timeout", seconds_within(rlimits)]
         # The options come last, since they may end in `-- SOLVER`.
@@ -65,6 +61,4 @@ def seconds_within(rlimits: Any) -> str:
     busy = min(rlimits.cpu_cores or BUSY_PROCESSES, BUSY_PROCESSES)
     limits = [rlimits.walltime, rlimits.cputime and rlimits.cputime / busy]
     a_day = 24 * 3600
-    return (
-        f"{min((limit for limit in limits if limit), default=a_day) * SHARE_OF_LIMIT:g}"
-    )
+    return f"{min((limit for limit in limits if limit), default=a_day) * SHARE_OF_LIMIT:g}"

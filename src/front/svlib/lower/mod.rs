@@ -45,8 +45,6 @@ pub enum Purpose<'a> {
 /// A choice without a role is a `havoc` of the script's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// The outputs and locals of the procedure that the `verify-call` names.
-    Start,
     /// The branch of a `choice` with this many. A value out of range selects the nearest.
     Branch(usize),
     Leap(Place),
@@ -173,7 +171,6 @@ impl<'a> Lowering<'a> {
     fn marker(&mut self, role: Role) -> Var {
         let var = match role {
             Role::Branch(_) => self.hidden("choice", Sort::INT),
-            Role::Start => self.hidden("start", Sort::BOOL),
             Role::Leap(_) | Role::Offer(_) => self.hidden("leap", Sort::BOOL),
             Role::Fork => self.hidden("by-contract", Sort::BOOL),
         };

@@ -4,9 +4,9 @@ use super::graph::{Component, components};
 use super::jumps::entered;
 use super::loops::only_rank;
 use super::statements::{ENSURES, REQUIRES};
-use super::{Frame, Lower, Lowering, ProcedureSource, Purpose, Query, Role, assign, block, havoc};
+use super::{Frame, Lower, Lowering, ProcedureSource, Purpose, Query, block};
 use crate::front::svlib::tree::{Annotation, Node, NodeKind, Place};
-use crate::logic::{Term, Var, VarKind};
+use crate::logic::{Sort, Term, Var, VarKind};
 use crate::program::{
     Call, CallMode, Claim, Contract, Ending, Goal, Measure, Modality, Operator, Origin, Procedure, Programs,
     Stmt, StmtKind, Subject, guess_recursion_measure,
@@ -25,35 +25,37 @@ impl Lowering<'_> {
         for group in components(&called, &calls).iter().rev() {
             self.define(group, programs)?;
         }
-        let post = Claim::new(Term::TRUE, span, Origin::Written);
-        let operator = Operator { modality: Modality::Box, program: self.start(query)?, post, span };
-        let claim = Claim::new(self.terms.operator(programs.add_operator(operator)), span, Origin::Written);
-        let name = Some(program.procedures[query.procedure].name.clone());
-        Ok(Goal { name, span, subject: Subject::Formula(claim) })
+        let entry = &program.procedures[query.procedure];
+        let formula = if let Some(&callee) = self.ids.get(&query.procedure) {
+            let terms = self.terms;
+            let copy = |&output: &Var| terms.var(terms.name(output), terms.var_sort(output), VarKind::Bound);
+            let (arguments, results) = (query.arguments.clone(), entry.outputs.iter().map(copy).collect());
+            let call = Call { callee, arguments, results, mode: CallMode::Ordinary };
+            self.is_safe(Stmt::new(StmtKind::Call(call), span), programs)
+        } else {
+            self.in_place(query, programs)?
+        };
+        let subject = Subject::Formula(Claim::new(formula, span, Origin::Written));
+        Ok(Goal { name: Some(entry.name.clone()), span, subject })
     }
 
-    /// Calls the procedure of `query` if it is recursive, and otherwise runs its body in place.
-    fn start(&mut self, query: &Query) -> Lower<Stmt> {
-        let (entry, span) = (&self.program.procedures[query.procedure], query.span);
-        if let Some(&callee) = self.ids.get(&query.procedure) {
-            let copy = |&output: &Var| {
-                self.terms.var(self.terms.name(output), self.terms.var_sort(output), VarKind::Bound)
-            };
-            let (arguments, results) = (query.arguments.clone(), entry.outputs.iter().map(copy).collect());
-            return Ok(Stmt::new(
-                StmtKind::Call(Call { callee, arguments, results, mode: CallMode::Ordinary }),
-                span,
-            ));
+    /// For a procedure that is not recursive: its body is safe, whatever its outputs and locals start as.
+    fn in_place(&mut self, query: &Query, programs: &mut Programs) -> Lower<Term> {
+        let (terms, entry) = (self.terms, &self.program.procedures[query.procedure]);
+        let body = block(self.body(query.procedure, false)?, query.span);
+        let mut unset = [entry.outputs.clone(), self.locals()].concat();
+        unset.retain(|var| !self.source.roles.contains_key(var));
+        if unset.is_empty() {
+            // A trace opens with the step for this choice.
+            unset.push(self.hidden("start", Sort::BOOL));
         }
-        let body = self.body(query.procedure, false)?;
-        let unset = [self.locals(), entry.outputs.clone()].concat();
-        let mut statements = vec![havoc([vec![self.marker(Role::Start)], unset].concat(), entry.span)];
-        if !entry.inputs.is_empty() {
-            statements
-                .insert(0, assign(entry.inputs.iter().copied().zip(query.arguments.clone()).collect(), span));
-        }
-        statements.extend(body);
-        Ok(block(statements, span))
+        let inputs: Vec<_> = entry.inputs.iter().copied().zip(query.arguments.iter().copied()).collect();
+        Ok(terms.forall(&unset, terms.let_in(&inputs, self.is_safe(body, programs))))
+    }
+
+    fn is_safe(&self, program: Stmt, programs: &mut Programs) -> Term {
+        let (span, post) = (program.span, Claim::new(Term::TRUE, program.span, Origin::Written));
+        self.terms.operator(programs.add_operator(Operator { modality: Modality::Box, program, post, span }))
     }
 
     fn body(&mut self, procedure: usize, is_measured: bool) -> Lower<Vec<Stmt>> {
