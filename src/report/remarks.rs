@@ -9,6 +9,8 @@ use crate::verify::{Status, Verdict};
 
 /// Deeper calls are not indented further.
 const DEEPEST_INDENT: usize = 12;
+/// When time runs out, all that comes after the hard obligation may be open too.
+const MOST_UNKNOWN: usize = 10;
 const MOST_FRAMES: usize = 8;
 
 pub struct Remark<'a> {
@@ -37,7 +39,13 @@ pub fn remarks(goal: &Goal) -> Vec<Remark<'_>> {
     let is_news =
         |obligation: &&Obligation| goal.verdict != Verdict::Refuted || obligation.origin == Origin::Written;
     let unshown = open().filter(|obligation| !goal.counterexamples().any(|run| breaks(run, obligation)));
-    remarks.extend(unshown.filter(is_news).map(|obligation| unsettled(goal, obligation)));
+    let (failed, unknown): (Vec<_>, Vec<_>) =
+        unshown.filter(is_news).partition(|one| one.status == Status::Failed);
+    remarks.extend(failed.iter().chain(unknown.iter().take(MOST_UNKNOWN)).map(|one| unsettled(goal, one)));
+    if let Some(next) = unknown.get(MOST_UNKNOWN) {
+        let rest = wording::count((unknown.len() - MOST_UNKNOWN) as u64, "more obligation");
+        remarks.push(Remark::new(Verdict::Unknown, next.place, format!("from here on, {rest} stayed open")));
+    }
     remarks.extend(goal.contracts.iter().filter_map(|contract| leaning(goal, contract)));
     if goal.verdict != Verdict::Verified && remarks.is_empty() {
         remarks.push(Remark::new(goal.verdict, goal.place, format!("{} is not proved", title(goal))));

@@ -77,10 +77,12 @@ pub fn explain(
             continue;
         }
         let history = &conditions.journal[..obligation.events];
-        let iteration = open_iterations(history).pop();
-        let valuation = Valuation::new(&prover.proof, obligation, iteration);
         let method = prover.first_method().filter(|_| seen.len() <= MOST_MODELS);
-        let moments = method.and_then(|method| valuation.moments(&pool, method, deadline));
+        if method.is_none() && deadline.expired() {
+            return;
+        }
+        let valuation = || Valuation::new(&prover.proof, obligation, open_iterations(history).pop());
+        let moments = method.and_then(|method| valuation().moments(&pool, method, deadline));
         let suspects = suspects(&prover.proof, obligation, history);
         let (moments, guess) = (moments.unwrap_or_default(), guess(&prover.proof, check, history));
         let is_approximate = prover.proof.axioms.exactness == Exactness::Approximate
