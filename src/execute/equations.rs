@@ -4,7 +4,6 @@
 //! they describe exists, so runs may use it and leave the axioms out.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
@@ -16,7 +15,6 @@ use crate::solver::{Answer, Deadline, Mode};
 use crate::syntax::deep;
 use crate::vc::falls;
 
-const PATIENCE: Duration = Duration::from_millis(500);
 const MOST_CALLS: usize = 64;
 
 #[derive(Debug, Default)]
@@ -54,7 +52,8 @@ impl Equations {
                 session.get_or_insert_with(|| problem.pool.session(terms, problem.solver, Mode::Incremental));
             formula == Term::TRUE
                 || matches!(
-                    session.check_assuming(&[terms.not(formula)], &deadline.within(PATIENCE)),
+                    session
+                        .check_assuming(&[terms.not(formula)], &deadline.within(deadline.remaining() / 16)),
                     Ok(Answer::Unsat)
                 )
         };

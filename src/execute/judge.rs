@@ -14,7 +14,6 @@ use crate::solver::{Answer, Deadline, Mode, Session};
 /// How many questions one run may ask.
 const QUESTIONS: usize = 1500;
 const QUICK: Duration = Duration::from_millis(400);
-const PATIENT: Duration = Duration::from_secs(2);
 /// After so many questions without an answer, no more are asked.
 const MOST_UNANSWERED: usize = 3;
 
@@ -103,7 +102,10 @@ impl<'a> Judge<'a> {
     pub fn answer(&mut self, hearing: &mut Hearing) -> Option<bool> {
         let mut answer = hearing.session.check(&self.deadline.within(QUICK)).ok()?;
         if let Answer::Unknown(_) = answer {
-            answer = hearing.session.check_using("default", &self.deadline.within(PATIENT)).ok()?;
+            answer = hearing
+                .session
+                .check_using("default", &self.deadline.within(self.deadline.remaining() / 2))
+                .ok()?;
         }
         match answer {
             Answer::Sat => Some(true),

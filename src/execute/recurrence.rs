@@ -8,7 +8,7 @@ use super::interpreter::Interpreter;
 use super::loops::Visit;
 use super::machine::{Outcome, Stop};
 use super::state::State;
-use super::{Cycle, Value};
+use super::{Cycle, Site, Value};
 use crate::logic::{Op, Term, Terms, Var};
 use crate::program::{Modality, ProcId, Stmt};
 use crate::vc::Check;
@@ -176,7 +176,7 @@ impl<'a> Interpreter<'a> {
             return Ok(());
         }
         // A set that no choice leads out of says more than one that these choices keep to.
-        if stem < self.choice_count() {
+        if self.trace.as_ref().is_some_and(|trace| trace.choices[stem..].iter().any(|one| one.site == Site::Spec)) {
             self.try_sets(round, &[Runs::Of(Modality::Box)], state, state)?;
         }
         let mut values = |state: &&State| {

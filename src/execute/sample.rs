@@ -1,7 +1,6 @@
 //! States that real runs go through, for inference to generalise from.
 
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
 use indexmap::IndexMap;
 
@@ -28,7 +27,6 @@ const RECORDS_PER_RUN: usize = 12;
 /// The solver is asked for inputs if fewer visits of a loop get into its body.
 const ENOUGH_VISITS: usize = 6;
 const SOLVER_RUNS: u64 = 12;
-const PATIENCE: Duration = Duration::from_millis(200);
 const EVALUATION_FUEL: u64 = 200_000;
 
 #[derive(Clone, Copy, Debug)]
@@ -265,7 +263,7 @@ impl Sampler<'_> {
                 .map(|way| way.1)
                 .collect(),
         };
-        let deadline = self.deadline.within(3 * PATIENCE);
+        let deadline = self.deadline.within(self.deadline.remaining() / 12);
         rare.into_iter().for_each(|ways| self.record_models(&conditions, terms.or(ways), &deadline));
         Some(())
     }
@@ -284,11 +282,7 @@ impl Sampler<'_> {
                     .apply([Op::Eq, Op::Ge][rng.usize(..2)], &[*wish, terms.int(rng.i64(1..=size.max(1)))]);
             }
             let plan = loop {
-                match query.solve(
-                    terms.and(wishes.iter().copied()),
-                    Effort::Light,
-                    &deadline.within(PATIENCE),
-                ) {
+                match query.solve(terms.and(wishes.iter().copied()), Effort::Light, deadline) {
                     (Answer::Sat, Some(plan)) => break plan,
                     (Answer::Unsat, _) if wishes.pop().is_some() => {}
                     _ => return,

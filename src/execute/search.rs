@@ -31,11 +31,11 @@ enum Round {
 const QUICK_ROUNDS: usize = 6;
 const ROUNDS: [Round; 25] = [
     Round::Random { size: 1, runs: 12, fuel: 20_000 },
-    Round::Random { size: 3, runs: 24, fuel: 30_000 },
-    Round::Random { size: 8, runs: 24, fuel: 60_000 },
     Round::Unroll(1),
-    Round::Random { size: 20, runs: 8, fuel: 200_000 },
+    Round::Random { size: 3, runs: 24, fuel: 30_000 },
     Round::Unroll(2),
+    Round::Random { size: 8, runs: 24, fuel: 60_000 },
+    Round::Random { size: 20, runs: 8, fuel: 200_000 },
     Round::Unroll(3),
     Round::Random { size: 12, runs: 300, fuel: 500_000 },
     Round::Unroll(4),
@@ -138,6 +138,7 @@ impl<'a> Search<'a> {
                 Round::Random { size, runs, fuel } => attempt.run_at_random(round as u64, size, runs, fuel),
                 Round::Unroll(depth) => attempt.unroll(depth),
             };
+            if std::env::var("EXDEBUG").is_ok() { eprintln!("round {round} {:?}", started.elapsed()); } // DEBUG
             if let Some(run) = found {
                 return Finding::Run(run);
             }
