@@ -113,7 +113,10 @@ impl<'a> Machine<'a> {
     }
 
     pub fn assign(&mut self, pairs: &[(Var, Term)], state: &mut State) -> Outcome<()> {
-        let values = pairs.iter().map(|pair| self.value(pair.1, state)).collect::<Outcome<Values>>()?;
+        let mut values = Values::new();
+        for pair in pairs {
+            values.push(self.value(pair.1, state)?);
+        }
         pairs.iter().zip(values).for_each(|(pair, value)| _ = state.set(self.terms, pair.0, value));
         Ok(())
     }

@@ -26,11 +26,13 @@ pub(super) struct Dice {
     pub landmarks: Arc<[i64]>,
     /// How often in 16 a truth value is true. Loops on a chosen guard need a bias to run for long.
     pub truths: u8,
+    /// If not 0, each place makes the same choice so many times, and from then on the plainest.
+    pub streak: usize,
 }
 
 impl Dice {
     pub fn plain() -> Dice {
-        Dice { seed: 0, size: 0, landmarks: Arc::new([]), truths: 0 }
+        Dice { seed: 0, size: 0, landmarks: Arc::new([]), truths: 0, streak: 0 }
     }
 
     /// The numbers for one place, which do not depend on what other places have drawn.
@@ -97,7 +99,7 @@ impl Dice {
         }
     }
 
-    fn integer(&self, rng: &mut Rng) -> i64 {
+    pub fn integer(&self, rng: &mut Rng) -> i64 {
         match rng.u8(..16) {
             0..2 if !self.landmarks.is_empty() => {
                 self.landmarks[rng.usize(..self.landmarks.len())].saturating_add(rng.i64(-1..=1))

@@ -21,6 +21,8 @@ use crate::vc::Check;
 
 /// What evaluating one axiom may cost before it is left to the solver.
 const AXIOM_FUEL: u64 = 100_000;
+/// All are kept in memory.
+const MOST_DRAWS: usize = 1 << 20;
 
 pub(super) struct Interpreter<'a> {
     pub terms: &'a Terms,
@@ -239,6 +241,9 @@ impl<'a> Interpreter<'a> {
     }
 
     fn next_values(&mut self, site: Site, span: Span, vars: &[Var]) -> Outcome<Vec<Value>> {
+        if self.machine.ledger.draws.drawn.len() > MOST_DRAWS {
+            return Err(Stop::Spent);
+        }
         let given = match &mut self.guide {
             Some(guide) => guide.choose(site, span, vars).ok_or(Stop::Invalid)?,
             None => Vec::new(),

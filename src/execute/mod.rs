@@ -4,7 +4,9 @@
 //! and, if anything on the way could not be evaluated, the `judge` has found one model for the whole `ledger`.
 
 mod array;
+mod attempt;
 mod bits;
+mod bounded;
 mod calls;
 mod claims;
 mod denote;
@@ -21,6 +23,7 @@ mod numbers;
 mod plan;
 mod quantifiers;
 mod query;
+mod random;
 mod recurrence;
 mod repair;
 mod replay;
@@ -43,6 +46,6 @@ pub use array::Array;
 pub use replay::{Given, Guide, Replayed, replay};
 pub use run::{Change, Choice, Cycle, Failure, Frame, Lasso, Recurrence, Run, Site, Step, StepKind};
 pub use sample::{Activation, Evaluator, Samples, Sampling, Snapshot, Visit, sample};
-pub use search::{Finding, Search, search};
+pub use search::{search, search_briefly};
 pub use setting::{Problem, Target};
 pub use value::Value;

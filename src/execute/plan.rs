@@ -64,6 +64,9 @@ impl Plan {
             (None, Rest::Open, Slot::Initial(var)) => Value::Open(var.term()),
             (None, Rest::Open, Slot::Choice(_, var, _)) => Value::Open(terms.fresh(var).term()),
             (None, Rest::Plain, _) => last.cloned().unwrap_or_else(|| throw(&Dice::plain())),
+            (None, Rest::Random(dice), Slot::Choice(_, _, count)) if dice.streak > 0 && count > 0 => {
+                last.filter(|_| count < dice.streak).cloned().unwrap_or_else(|| throw(&Dice::plain()))
+            }
             (None, Rest::Random(dice), _) => throw(dice),
         }
     }

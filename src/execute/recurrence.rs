@@ -15,6 +15,8 @@ use crate::vc::Check;
 
 /// How often one run looks for a recurrent set.
 const ATTEMPTS: usize = 8;
+/// After how many rounds of the cycle it does.
+const SEEKING_ROUNDS: [u64; 4] = [2, 4, 12, 200];
 /// Longer periods get no formula.
 const MOST_LISTED_STATES: usize = 64;
 /// So many variables are compared with each other.
@@ -176,7 +178,11 @@ impl<'a> Interpreter<'a> {
             return Ok(());
         }
         // A set that no choice leads out of says more than one that these choices keep to.
-        if self.trace.as_ref().is_some_and(|trace| trace.choices[stem..].iter().any(|one| one.site == Site::Spec)) {
+        if self
+            .trace
+            .as_ref()
+            .is_some_and(|trace| trace.choices[stem..].iter().any(|one| one.site == Site::Spec))
+        {
             self.try_sets(round, &[Runs::Of(Modality::Box)], state, state)?;
         }
         let mut values = |state: &&State| {
@@ -199,10 +205,11 @@ impl<'a> Interpreter<'a> {
             (&mut Some(Seeking::Given(cycle, set)), _) if cycle == round.cycle => {
                 self.confirm_set(round, set, state)
             }
-            (Some(Seeking::Any { cycle, attempts }), Some(earlier))
-                if *cycle == round.cycle && *attempts > 0 =>
-            {
-                if ![2, 4, 12, 200, 5000].contains(&count) {
+            (Some(Seeking::Any { cycle, attempts }), Some(earlier)) if *cycle == round.cycle => {
+                if count > 2 * SEEKING_ROUNDS[SEEKING_ROUNDS.len() - 1] {
+                    return Err(Stop::Spent);
+                }
+                if *attempts == 0 || !SEEKING_ROUNDS.contains(&count) {
                     return Ok(());
                 }
                 *attempts -= 1;

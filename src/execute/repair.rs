@@ -3,15 +3,34 @@
 use fastrand::Rng;
 
 use super::Value;
-use super::machine::Machine;
+use super::attempt::Trial;
+use super::machine::{Machine, Stop};
 use super::numbers;
-use super::plan::{Rest, Slot};
+use super::plan::{Plan, Rest, Slot};
 use super::state::State;
 use crate::logic::{Kind, Op, Term};
 use crate::syntax::deep;
 
 /// How many of the latest draws may be changed.
 const REACH: usize = 256;
+const MOST_REPAIRS: usize = 40;
+
+/// Runs `plan` by `run`, and again with a repair while it ends at an assumption.
+pub(super) fn run_with_repairs(
+    plan: &mut Plan,
+    fuel: u64,
+    mut run: impl FnMut(&Plan, u64) -> Trial,
+) -> Trial {
+    let mut trial = run(plan, fuel);
+    for _ in 0..MOST_REPAIRS {
+        let is_blocked = matches!(trial.result, Ok(()) | Err(Stop::Blocked(_))) && trial.cost < fuel;
+        let Some((slot, value)) = trial.notes.repair.take().filter(|_| is_blocked) else { break };
+        plan.values.insert(slot, value);
+        let next = run(plan, fuel);
+        trial = Trial { cost: trial.cost + next.cost, ..next };
+    }
+    trial
+}
 
 impl Machine<'_> {
     /// A change to a random plan that brings `formula`, which is false in `state`, nearer to being true.

@@ -5,13 +5,14 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 
 use super::Value;
+use super::attempt::Trial;
 use super::equations::Equations;
 use super::interpreter::Interpreter;
 use super::machine::Machine;
 use super::plan::{Plan, Rest, Slot};
 use super::quantifiers::Ranges;
 use super::query::{Effort, Query};
-use super::search::{Trial, run_with_repairs};
+use super::repair::run_with_repairs;
 use super::setting::{Problem, Setting, Target};
 use super::state::State;
 use super::unroll::Unrolling;

@@ -11,6 +11,8 @@ use crate::program::{Contract, ProcId, Programs, Stmt, StmtKind, Subject};
 use crate::solver::{Deadline, Pool, Solver};
 use crate::vc::{Check, Exactness};
 
+const LONGEST_STREAK: u64 = 100_000;
+
 /// A goal, with what it may take for granted and the solver to ask.
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -75,9 +77,15 @@ impl<'a> Setting<'a> {
     pub fn dice(&self, seed: u64, size: i64, reach: u64) -> Dice {
         let landmarks =
             self.numerals.iter().copied().take_while(|number| number.unsigned_abs() <= reach).collect();
-        let mut dice = Dice { seed, size, landmarks, truths: 0 };
-        dice.truths = [8, 8, 12, 14, 15, 15, 4][dice.at(()).usize(..if size < 2 { 2 } else { 7 })];
-        dice
+        let dice = Dice { seed, size, landmarks, ..Dice::plain() };
+        let mut rng = dice.at(());
+        let truths = [8, 8, 12, 14, 15, 15, 4][rng.usize(..if size < 2 { 2 } else { 7 })];
+        let length = rng
+            .choice(&dice.landmarks[dice.landmarks.len() / 2..])
+            .map_or(size, |landmark| landmark.abs_diff(0).min(LONGEST_STREAK) as i64);
+        let streak = [0, 0, 0, dice.integer(&mut rng), length + rng.i64(-1..=1)]
+            [rng.usize(..if size < 8 { 1 } else { 5 })];
+        Dice { truths, streak: usize::try_from(streak).unwrap_or(0), ..dice }
     }
 }
 

@@ -29,16 +29,16 @@ struct Best {
     simpler: Vec<(Slot, Vec<Value>)>,
 }
 
-/// A plan that breaks the same check as `plan`, or `plan` itself.
-pub(super) fn shrink(setting: &Setting, plan: Plan, fuel: u64, deadline: &Deadline) -> Plan {
-    let Some(mut best) = measure(setting, plan.clone(), fuel, deadline) else { return plan };
+/// A simpler plan that breaks the same check as `plan`.
+pub(super) fn shrink(setting: &Setting, plan: Plan, fuel: u64, deadline: &Deadline) -> Option<Plan> {
+    let (mut best, mut is_simpler) = (measure(setting, plan, fuel, deadline)?, false);
     let (mut spent, mut position, mut has_gained) = (best.cost, 0, false);
     while let Some((slot, values)) = best.simpler.get(position).cloned() {
         position += 1;
         for value in values {
             spent += best.cost + if best.needs_solver { COST_OF_SOLVER } else { COST_OF_RUN };
             if spent > BUDGET || deadline.expired() {
-                return best.plan;
+                return is_simpler.then_some(best.plan);
             }
             let mut plan = best.plan.clone();
             plan.values.insert(slot, value);
@@ -46,7 +46,7 @@ pub(super) fn shrink(setting: &Setting, plan: Plan, fuel: u64, deadline: &Deadli
             if let Some(found) =
                 found.filter(|found| found.check == best.check && found.needs_solver <= best.needs_solver)
             {
-                (best, position, has_gained) = (found, position - 1, true);
+                (best, position, has_gained, is_simpler) = (found, position - 1, true, true);
                 break;
             }
         }
@@ -54,7 +54,7 @@ pub(super) fn shrink(setting: &Setting, plan: Plan, fuel: u64, deadline: &Deadli
             position = 0;
         }
     }
-    best.plan
+    is_simpler.then_some(best.plan)
 }
 
 fn measure(setting: &Setting, mut plan: Plan, fuel: u64, deadline: &Deadline) -> Option<Best> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::interpreter::Interpreter;
 use super::machine::Outcome;
 use super::state::State;
+use super::structures::FUEL_PER_ENTRY;
 use super::{Change, Site, StepKind, Value};
 use crate::logic::{Binder, Op, Term, Var};
 use crate::program::{CheckKind, Label, Modality, Origin, Spec, SpecRole, Stmt, StmtKind};
@@ -79,7 +80,7 @@ impl<'a> Interpreter<'a> {
         state: &mut State,
     ) -> Outcome<()> {
         let (index, value) = (self.machine.value(index, state)?, self.machine.value(value, state)?);
-        self.machine.spend(4)?;
+        self.machine.spend(FUEL_PER_ENTRY)?;
         self.note_changes(span, StepKind::Assign, || {
             vec![Change { var, index: Some(index.clone()), value: value.clone() }]
         });

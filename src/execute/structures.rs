@@ -10,6 +10,8 @@ use super::state::State;
 use crate::logic::{Binder, Definition, Fun, FunKind, Kind, Op, Sort, SortKind, Term, Var};
 use crate::syntax::deep;
 
+/// Each entry of an array takes memory, which fuel has to bound.
+pub(super) const FUEL_PER_ENTRY: u64 = 40;
 /// Deeper calls of recursive functions are left open.
 const DEEPEST_CALL: usize = 20_000;
 
@@ -85,7 +87,7 @@ impl Machine<'_> {
         Ok(match (op, values) {
             (Op::Select, [array, index]) => self.entry(array, index)?,
             (Op::Store, [Value::Array(array), index, value]) if index.is_key() => {
-                self.spend(8)?;
+                self.spend(FUEL_PER_ENTRY)?;
                 let mut array = Array::clone(array);
                 array.entries.insert_mut(index.clone(), value.clone());
                 Some(array.into())
@@ -139,7 +141,7 @@ impl Machine<'_> {
         };
         let value = found.unwrap_or_else(|| self.open_entry(input.name.term(), index));
         self.ledger.reads.entry(input.name).or_default().insert(index.clone(), value.clone());
-        self.spend(4).map(|()| value)
+        self.spend(FUEL_PER_ENTRY).map(|()| value)
     }
 }
 

@@ -11,7 +11,7 @@ use super::prover::Prover;
 use super::threads::{Race, guarded};
 use super::vacuity::Consistency;
 use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict};
-use crate::execute::{self, Problem, Run, Search, Target, search};
+use crate::execute::{self, Problem, Run, Target, search};
 use crate::infer;
 use crate::program::{Annotations, LoopId, Origin};
 use crate::solver::Deadline;
@@ -259,10 +259,7 @@ impl<'a> Work<'a> {
         if rest.is_empty() || outcome.runs.len() >= MOST_RUNS || !self.task.options.explain {
             return None;
         }
-        guarded(|| match Search::new(self.problem(), Target::Among(&rest)).quick(deadline) {
-            execute::Finding::Run(run) => Some(*run),
-            _ => None,
-        })
+        guarded(|| execute::search_briefly(&self.problem(), Target::Among(&rest), deadline))
     }
 
     fn findings(&self, proof: &Proof, explanations: &Explanations) -> Vec<Finding> {

@@ -1,6 +1,7 @@
 //! Each faulty program gets a run that breaks the right check, and its correct twin gets none.
 
 use super::*;
+use crate::execute::search::{BRIEF_ROUNDS, Finding, search_for};
 
 /// In `text`, `{faulty|correct}` marks where the twins differ.
 fn twin(text: &str, side: usize) -> Case {
@@ -17,8 +18,8 @@ fn refute(text: &str, expected: &str) -> (Case, Run) {
     let run = search(&faulty.problem(&pool), Target::Any, &Deadline::never())
         .unwrap_or_else(|| panic!("no run for {text}"));
     assert!(faulty.failures(&run).starts_with(expected), "{text}\n{}", faulty.failures(&run));
-    let finding = Search::new(correct.problem(&pool), Target::Any).quick(&Deadline::never());
-    assert!(!matches!(finding, Finding::Run(_)), "the correct twin of {text}\n{finding:?}");
+    let finding = search_briefly(&correct.problem(&pool), Target::Any, &Deadline::never());
+    assert!(finding.is_none(), "the correct twin of {text}\n{finding:?}");
     (faulty, run)
 }
 
@@ -317,8 +318,23 @@ fn bounded_loops_exhaust_the_search() {
         Case::read("(assert-counterexample (<= 0 i n 3) (while (< i n) (assign (i (+ i 1)))) (= i n))"),
         Pool::new(),
     );
+    let finding = |rounds| search_for(rounds, &case.problem(&pool), Target::Any, &Deadline::never());
     assert!(matches!(
-        Search::new(case.problem(&pool), Target::Any).finish(&Deadline::never()),
-        Finding::Exhausted { depth: 3 }
+        (finding(BRIEF_ROUNDS), finding(BRIEF_ROUNDS + 1)),
+        (Finding::Nothing, Finding::Exhausted)
     ));
+}
+
+#[test]
+fn deep_faults_that_need_choices_or_exact_inputs_are_found() {
+    let chosen = "(box (block (assign (x 0)) (havoc b) (while b (block (assign (x (+ x 1))) (havoc b)))) {(< x 700)|(>= x 0)})";
+    refute_claim(chosen, "postcondition");
+    let counting = "(block (assign (i 0)) (while (< i 5000000) (assign (i (+ i 1)))))";
+    let (case, run) =
+        refute_claim(&format!("(box {counting} (distinct (+ i (* {{3|0}} x)) 5000999))"), "postcondition");
+    assert_eq!(case.show(&run.inputs), "x = 333");
+    refute_claim(
+        &format!("(=> (= (+ x (* 7 y)) 12345) (box {counting} (< i {{5000000|5000001}})))"),
+        "postcondition",
+    );
 }

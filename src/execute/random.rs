@@ -1,0 +1,79 @@
+//! The rounds of a search that run the goal from random inputs.
+
+use super::Run;
+use super::attempt::Attempt;
+use super::machine::Stop;
+use super::plan::{Plan, Rest};
+use super::repair::run_with_repairs;
+
+/// Up to this size, inputs do not explain why a run is long.
+const SMALL: i64 = 8;
+/// How many runs of a batch go to the solver: so many that fail, and so many that it might make fail.
+const MOST_REFERRALS: usize = 2;
+/// Many runs end at once at an assumption, so it takes several to get a long one.
+const TRIES_FOR_LONG_RUN: u64 = 16;
+
+/// Runs with numbers up to `size`, until they have used `fuel` together.
+#[derive(Clone, Copy)]
+pub(super) struct Batch {
+    pub size: i64,
+    pub runs: u64,
+    pub fuel: u64,
+}
+
+impl Attempt<'_> {
+    pub fn run_at_random(&mut self, seed: u64, batch: Batch) -> Option<Box<Run>> {
+        self.run_batch(seed, batch, batch.fuel / 4)
+    }
+
+    pub fn run_for_long(&mut self, seed: u64, fuel: u64) -> Option<Box<Run>> {
+        if std::mem::take(&mut self.progress.has_long_runs) {
+            return self.run_batch(seed, Batch { size: SMALL, runs: TRIES_FOR_LONG_RUN, fuel }, fuel);
+        }
+        let plan = self.progress.long_plan.take()?;
+        self.go_on(plan, fuel)
+    }
+
+    fn run_batch(
+        &mut self,
+        seed: u64,
+        Batch { size, runs, mut fuel }: Batch,
+        share: u64,
+    ) -> Option<Box<Run>> {
+        let (mut referrals, mut is_suspicious) = ([0; 2], size <= SMALL);
+        for number in 0..runs {
+            let reach =
+                if size < SMALL || number % 2 == 0 || share == fuel { size.unsigned_abs() } else { u64::MAX };
+            let mut plan = Plan::with_rest(Rest::Random(self.setting.dice(seed << 32 | number, size, reach)));
+            let trial = run_with_repairs(&mut plan, share, |plan, fuel| self.try_quickly(plan, fuel));
+            self.progress.has_long_runs |= trial.result == Err(Stop::Spent) && reach <= SMALL.unsigned_abs();
+            let has_failed = trial.result == Err(Stop::Failed);
+            let referred = &mut referrals[usize::from(has_failed)];
+            let mut found = None;
+            if (has_failed || (trial.is_unsettled() && size >= SMALL)) && *referred < MOST_REFERRALS {
+                *referred += 1;
+                found = self.confirm(plan, trial.cost);
+            } else if trial.notes.suspect.is_some() && (is_suspicious || trial.result == Err(Stop::Endless)) {
+                found = self.confirm_endless(plan, &trial);
+                is_suspicious &= number < runs / 4;
+            }
+            fuel = fuel.saturating_sub(trial.cost);
+            if found.is_some() || fuel == 0 || self.deadline.expired() {
+                return found;
+            }
+        }
+        None
+    }
+
+    /// Follows a plan from the solver beyond the unrolling that it was made for.
+    pub fn go_on(&mut self, plan: Plan, fuel: u64) -> Option<Box<Run>> {
+        let trial = self.try_quickly(&plan, fuel);
+        if trial.result == Err(Stop::Failed) || trial.is_unsettled() {
+            return self.confirm(plan, trial.cost);
+        }
+        if trial.result == Err(Stop::Spent) {
+            self.progress.long_plan = Some(plan.clone());
+        }
+        self.confirm_endless(plan, &trial)
+    }
+}
