@@ -71,11 +71,14 @@ impl Certificate<'_> {
             let others =
                 self.annotations.procedures.iter().filter(|other| programs.in_one_cycle(id, *other.0));
             let is_inferred = others.into_iter().any(|other| other.1.measure.is_some());
-            attributes.extend(self.rank(
-                &self.annotations.of_procedure(programs, id),
-                is_inferred,
-                setting,
-            )?);
+            let rank = self.rank(&self.annotations.of_procedure(programs, id), is_inferred, setting)?;
+            if rank.is_some() && matches!(self.script.program.node(place).kind, NodeKind::While(..)) {
+                return Err(
+                    "the body of a recursive procedure is a loop, so it has no place for a ranking function"
+                        .to_owned(),
+                );
+            }
+            attributes.extend(rank);
         }
         self.annotate(place, &attributes);
         programs.procedure(id).body.iter().try_for_each(|body| self.loops(body, &mut saved))

@@ -10,10 +10,10 @@ use super::question::Question;
 use super::replay::{Judgement, judge};
 use crate::execute::{self, Cycle, Run, Target};
 use crate::front::svlib::{Duty, Purpose, Query, Script, Trace};
-use crate::program::{Addition, Annotations};
+use crate::program::Annotations;
 use crate::solver::{Deadline, SolverError};
-use crate::syntax::{Diagnostic, FileId, Reader};
-use crate::verify::{Engine, Error, Options, Outcome, Standing, Verdict};
+use crate::syntax::{Diagnostic, FileId, Reader, Severity};
+use crate::verify::{Engine, Error, Options, Verdict};
 
 pub enum Answer {
     Correct(Box<Question>, Annotations),
@@ -120,8 +120,8 @@ impl Decision<'_> {
             self.engine,
             Options { timeout: self.deadline.remaining(), ..self.options.clone() },
         );
-        match (outcome.verdict, outcome.error.clone()) {
-            (Verdict::Verified, _) => Ok(Answer::Correct(question, all_annotations(&outcome))),
+        match (outcome.verdict, outcome.error) {
+            (Verdict::Verified, _) => Ok(Answer::Correct(question, outcome.annotations)),
             (Verdict::Refuted, _) => Ok(self.refute(question, outcome.runs.first().cloned())),
             (_, Some(Error::Input(refusal))) => Ok(self.unsupported(refusal)),
             (_, Some(Error::Solver(error))) => Err(Fault::Solver(error)),
@@ -130,7 +130,7 @@ impl Decision<'_> {
     }
 
     fn unsupported(&mut self, refusal: Diagnostic) -> Answer {
-        self.notes.push(Diagnostic { severity: crate::syntax::Severity::Warning, ..refusal });
+        self.notes.push(Diagnostic { severity: Severity::Warning, ..refusal });
         Answer::Unsupported
     }
 
@@ -210,21 +210,4 @@ impl Decision<'_> {
             answer => answer,
         })
     }
-}
-
-/// What was inferred for the goal, and for the contracts of recursive procedures that it leans on.
-fn all_annotations(outcome: &Outcome) -> Annotations {
-    fn join(all: &mut Addition, more: &Addition) {
-        all.pre.extend(&more.pre);
-        all.post.extend(&more.post);
-        all.measure = all.measure.take().or_else(|| more.measure.clone());
-    }
-    let mut all = outcome.annotations.clone();
-    for reliance in &outcome.contracts {
-        let Standing::OnDemand(proof) = &reliance.standing else { continue };
-        let Annotations { loops, procedures } = &proof.annotations;
-        loops.iter().for_each(|(&id, more)| join(all.loops.entry(id).or_default(), more));
-        procedures.iter().for_each(|(&id, more)| join(all.procedures.entry(id).or_default(), more));
-    }
-    all
 }

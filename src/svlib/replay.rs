@@ -7,7 +7,7 @@ use crate::execute::{self, Cycle, Given, Guide, Replayed, Site};
 use crate::front::svlib::{
     Annotation, Conclusion, Liveness, Place, Property, Purpose, Query, Role, Script, Step, StepKind, Trace,
 };
-use crate::logic::{Term, Var};
+use crate::logic::{Definition, Term, Var};
 use crate::solver::{Deadline, Interpretation};
 use crate::syntax::{Diagnostic, Span};
 use crate::verify::Engine;
@@ -76,7 +76,7 @@ impl Replay<'_> {
     }
 
     fn given(&self) -> Given {
-        let interpret = |(fun, definition): &(_, crate::logic::Definition)| {
+        let interpret = |(fun, definition): &(_, Definition)| {
             (*fun, Interpretation { parameters: definition.parameters.clone(), body: definition.body })
         };
         Given {

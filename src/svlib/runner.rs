@@ -217,7 +217,7 @@ impl<'a> Runner<'a> {
         if self.given.as_ref().is_some_and(|given| given.remaining() == 0) {
             self.notes.push(Diagnostic::warning(query.span, "there is no witness for this `verify-call`"));
         }
-        let given = self.given.as_mut().map(|given| given.insert_next(&mut self.script));
+        let given = self.given.as_mut().map(|given| given.insert_next(&mut self.script, &query));
         let inserted = given.transpose()?.unwrap_or_default();
         let mut decision = decision(&mut self.script, self.engine, &query, self.settings.options.clone());
         let work = || {

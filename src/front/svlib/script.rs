@@ -7,7 +7,7 @@ use crate::front::Checked;
 use crate::front::smt::shape::{self, malformed};
 use crate::front::smt::{Elaborator, Plain, Scope};
 use crate::logic::{Fun, Symbol, Term, Terms, Var, VarKind};
-use crate::syntax::{Diagnostic, Sexp, Shape, Span};
+use crate::syntax::{Diagnostic, Sexp, Shape, Span, nearest};
 
 /// With `(set-info ONE_CALL true)`, the annotations that follow end with the next `verify-call`.
 pub const ONE_CALL: &str = ":cuvee-one-call";
@@ -37,7 +37,7 @@ pub struct Script {
     pub constants: Vec<Var>,
     pub(super) scope: Scope,
     /// The traces that wait for a `verify-call`.
-    traces: Vec<Trace>,
+    pub(super) traces: Vec<Trace>,
     /// The statements that have got an annotation which ends with the next `verify-call`, once for each.
     passing: Option<Vec<Place>>,
     warnings: Vec<Diagnostic>,
@@ -91,7 +91,7 @@ impl Script {
             ("set-option", [key] | [key, _]) if key.keyword().is_some() => return Ok(Command::SetOption),
             ("get-option", [key]) if key.keyword().is_some() => return Ok(Command::GetOption),
             ("get-info", [key]) if key.keyword().is_some() => return Ok(Command::GetInfo),
-            (_, [_, _]) if name.ends_with("-call") && crate::syntax::nearest(name, COMMANDS).is_none() => {
+            (_, [_, _]) if name.ends_with("-call") && nearest(name, COMMANDS).is_none() => {
                 return Ok(Command::Unsupported);
             }
             _ => return self.declaration(sexp, name),

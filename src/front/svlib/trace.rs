@@ -6,7 +6,7 @@ use super::tree::{Annotation, Place};
 use crate::front::Checked;
 use crate::front::smt::shape::{self, malformed};
 use crate::logic::{Definition, Fun, FunKind, Symbol, Term, Var, VarKind};
-use crate::syntax::{Diagnostic, Sexp, Shape, Span};
+use crate::syntax::{Diagnostic, Sexp, Shape, Span, deep};
 
 const FORM: &str =
     "`(select-trace (model …) (init-global-vars …) (entry-proc NAME) (steps …) (incorrect-annotation …))`";
@@ -57,7 +57,7 @@ fn part<'a>(sexp: &Sexp<'a>, name: &str) -> Checked<&'a [Sexp<'a>]> {
 /// Whether `sexp` holds an element of a declared sort, under the name that some solver has for it.
 fn is_abstract(sexp: &Sexp) -> bool {
     match sexp.shape {
-        Shape::List(items) => crate::syntax::deep(|| items.iter().any(is_abstract)),
+        Shape::List(items) => deep(|| items.iter().any(is_abstract)),
         _ => sexp.symbol().is_some_and(|name| name.starts_with('@') || name.contains("!val!")),
     }
 }

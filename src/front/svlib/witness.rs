@@ -1,6 +1,6 @@
 //! Reads a witness file, and admits from it only what cannot change the question.
 
-use super::{Command, Script};
+use super::{Command, Query, Script};
 use crate::front::Checked;
 use crate::front::smt::Elaborator;
 use crate::front::smt::shape::{self, malformed};
@@ -56,7 +56,7 @@ impl<'a> Witnesses<'a> {
 
     /// Gives `script` the next witness. Its names are hidden from the script's own commands, whose meaning
     /// they could change, but not from later witnesses.
-    pub fn insert_next(&mut self, script: &mut Script) -> Checked<Inserted> {
+    pub fn insert_next(&mut self, script: &mut Script, query: &Query) -> Checked<Inserted> {
         let Some(&commands) = self.lists.get(self.used) else { return Ok(Inserted::default()) };
         let (outside, constants, mut inserted) =
             (script.scope.mark(), script.constants.len(), Inserted::default());
@@ -67,6 +67,7 @@ impl<'a> Witnesses<'a> {
             }
         }
         self.used += 1;
+        let waiting = script.traces.len();
         for sexp in commands {
             match admit(sexp)? {
                 "set-logic" => continue,
@@ -77,6 +78,14 @@ impl<'a> Witnesses<'a> {
             if let Command::Recursion(group) = script.command(sexp)? {
                 inserted.recursions.push((group, sexp.span));
             }
+        }
+        // It would wait for a later call, and until then the script's own annotations would be ignored.
+        if let Some(trace) = script.traces[waiting..].iter().find(|trace| trace.entry != query.procedure) {
+            return Err(Diagnostic::error(
+                trace.span,
+                "this trace is for another procedure than its `verify-call`",
+            )
+            .related(query.span, "the call"));
         }
         script.scope.restore(outside);
         script.constants.truncate(constants);

@@ -28,6 +28,7 @@ fn what_cannot_be_checked_is_unsupported_and_the_script_goes_on() {
     let bodies = [
         "(sequence (! (assign (x 1)) :decreases x))",
         "(! (while (< 0 x) (assign (x (- x 1)))) :decreases x :decreases (+ x 1))",
+        "(while (< 0 x) (! (label never-jumped-to) :decreases x))",
         "(sequence (goto in) (! (sequence (label in)) :ensures true))",
     ];
     for body in bodies {

@@ -165,10 +165,10 @@ fn the_names_of_a_witness_do_not_reach_the_script() {
 #[test]
 fn annotations_and_helpers_of_one_witness_serve_the_next() {
     let script = read("tests/cases/svlib/correct/termination.svlib") + "(verify-call main ())";
-    let witnesses =
-        "correct ((define-fun natural ((n Int)) Bool (<= 0 n)) (annotate-tag loop :invariant (natural x)))
-        correct ((annotate-tag loop :check-true (natural x) :decreases x))";
-    let run = validate(&script, &witnesses.replace("(natural x)))\n", "(natural x) :decreases x))\n"));
+    let witnesses = "correct
+        ((define-fun natural ((n Int)) Bool (<= 0 n)) (annotate-tag loop :invariant (natural x) :decreases x))
+        correct ((annotate-tag loop :check-true (natural x)))";
+    let run = validate(&script, witnesses);
     assert_eq!(verdicts(&run), ["correct", "correct"], "{}", run.stderr);
 }
 
@@ -181,4 +181,13 @@ fn our_witness_validates_when_it_is_pasted_into_the_script() {
         let script = task(name).replace("(verify-call", &format!("{commands} (verify-call"));
         assert_eq!(answers(&script, &["--no-infer"]), [verdict]);
     }
+}
+
+#[test]
+fn a_trace_for_another_procedure_cannot_silence_the_script() {
+    let script =
+        "(define-proc main () () () (! (sequence) :tag main)) (define-proc other () () () (sequence))
+        (verify-call other ()) (annotate-tag main :ensures false) (verify-call other ())";
+    let run = validate(script, &trace("", "(incorrect-annotation main :ensures false)"));
+    assert_eq!((run.status, verdicts(&run).len()), (2, 0), "{run:?}");
 }

@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 
 use super::statements::{ENSURES, REQUIRES, Selector};
-use super::{Lower, Lowering, Purpose, Role, assume, branch, havoc};
+use super::{Lower, Lowering, Purpose, Role, assume, branch, exit, havoc, labelled};
 use crate::front::svlib::tree::{NodeId, NodeKind};
 use crate::logic::{Term, Var, VarKind};
-use crate::program::{CheckKind, Spec, SpecRole, Stmt, StmtKind};
+use crate::program::{CheckKind, Label, Spec, SpecRole, Stmt, StmtKind};
+use crate::syntax::Span;
 
 impl Lowering<'_> {
     /// Gives `modified` any values that satisfy the claims of one kind.
@@ -30,13 +31,17 @@ impl Lowering<'_> {
         if own.is_empty() { term } else { self.terms.substitute(term, own) }
     }
 
-    /// `leap`, or `otherwise` if the trace that is followed has no leap here.
-    pub(super) fn if_leaping(&mut self, id: NodeId, leap: Vec<Stmt>, otherwise: Vec<Stmt>) -> Vec<Stmt> {
-        if let Purpose::Verification = self.purpose {
-            return leap;
+    fn follows_trace(&self) -> bool {
+        !matches!(self.purpose, Purpose::Verification)
+    }
+
+    /// Where a trace is followed, `leap` is made only if the trace has it.
+    pub(super) fn offer(&mut self, id: NodeId, leap: Stmt) -> Vec<Stmt> {
+        if !self.follows_trace() {
+            return vec![leap];
         }
         let (offer, span) = (self.marker(Role::Offer(self.place(id))), self.node(id).span);
-        vec![havoc(vec![offer], span), branch(offer.term(), leap, otherwise, span)]
+        vec![havoc(vec![offer], span), branch(offer.term(), vec![leap], Vec::new(), span)]
     }
 
     /// A run either leaps to the end of the statement, knowing only its `:ensures`, or leaps to any start that
@@ -56,32 +61,44 @@ impl Lowering<'_> {
         self.effect(id, &mut run)?;
         self.assert(id, ENSURES, CheckKind::Postcondition, &mut run);
 
-        let is_followed = !matches!(self.purpose, Purpose::Verification);
-        if !is_followed && id == 0 && !self.ids.contains_key(&self.frame.procedure) {
+        if self.follows_trace() {
+            out.extend(self.as_trace_says(id, &modified, start, run));
+        } else if id == 0 && !self.ids.contains_key(&self.frame.procedure) {
             // Nothing follows the procedure that the `verify-call` names.
             out.extend(start.into_iter().chain(run));
-            return Ok(());
-        }
-        let (fork, skip) = (self.marker(Role::Fork), self.leap(id, &modified, ENSURES));
-        if is_followed {
-            let no_leap = vec![super::assign(vec![(fork, Term::FALSE)], span)];
-            let to_end = super::assign(vec![(fork, Term::TRUE)], span);
-            let decide = if start.is_empty() { to_end } else { havoc(vec![fork], span) };
-            let leap = vec![decide, branch(fork.term(), vec![skip], start, span)];
-            out.extend(self.if_leaping(id, leap, no_leap));
-            out.push(branch(fork.term(), Vec::new(), run, span));
         } else {
+            let (fork, skip) = (self.marker(Role::Fork), self.leap(id, &modified, ENSURES));
             let check = start.into_iter().chain(run).chain([assume(Term::FALSE, span)]).collect();
             out.extend([havoc(vec![fork], span), branch(fork.term(), vec![skip], check, span)]);
         }
         Ok(())
     }
 
+    /// Without a leap the statement is simply run. A leap may be to its `start`, if it has one, or to its end.
+    fn as_trace_says(
+        &mut self,
+        id: NodeId,
+        modified: &IndexSet<Var>,
+        start: Vec<Stmt>,
+        mut run: Vec<Stmt>,
+    ) -> Vec<Stmt> {
+        let (span, done) = (self.node(id).span, Label::fresh());
+        let offer = self.marker(Role::Offer(self.place(id)));
+        let mut leap = vec![self.leap(id, modified, ENSURES), exit(done, span)];
+        if !start.is_empty() {
+            let fork = self.marker(Role::Fork);
+            leap = vec![havoc(vec![fork], span), branch(fork.term(), leap, start, span)];
+        }
+        run.insert(0, branch(offer.term(), leap, Vec::new(), span));
+        // What follows is covered by the leap to the end. Going on as well would double the paths to try.
+        run.push(assume(self.terms.not(offer.term()), Span::default()));
+        vec![havoc(vec![offer], span), labelled(done, run, span)]
+    }
+
     fn may_leap_to_start(&self, id: NodeId, modified: &IndexSet<Var>) -> bool {
         // A procedure's own variables are arbitrary at its start anyway. A measure compares the start of one
         // call with that of the next, so no leap may come between.
         let writes_global = || modified.iter().any(|&var| self.terms.var_kind(var) == VarKind::State);
-        let is_followed = !matches!(self.purpose, Purpose::Verification);
-        id != 0 || !self.frame.is_measured && (is_followed || writes_global())
+        id != 0 || !self.frame.is_measured && (self.follows_trace() || writes_global())
     }
 }

@@ -20,15 +20,9 @@ struct Graph {
     span: Span,
 }
 
-/// The innermost cycle around a block, for a label there that is not its head.
-#[derive(Clone, Copy)]
-enum Around<'a> {
-    Nothing,
-    /// One that modifies these variables.
-    Cycle(&'a IndexSet<Var>),
-    /// One that must end. A leap in the middle of an iteration would hide that its measure falls.
-    MeasuredCycle,
-}
+/// What a leap changes at a label that is not the head of its cycle. There is none outside all cycles, and none
+/// in a cycle that must end, where it would hide that the measure falls.
+type Leaping<'a> = Option<&'a IndexSet<Var>>;
 
 impl Lowering<'_> {
     /// Runs `blocks`, starting with the first.
@@ -38,7 +32,7 @@ impl Lowering<'_> {
             |block: &Block| exits(&block.body).filter_map(|label| numbers.get(&label).copied()).collect();
         let successors = blocks.iter().map(targets).collect();
         let (first, others) = (std::mem::take(&mut blocks[0].body), Vec::from_iter(1..blocks.len()));
-        self.arrange(&mut Graph { blocks, successors, span }, first, &others, Around::Nothing)
+        self.arrange(&mut Graph { blocks, successors, span }, first, &others, None)
     }
 
     /// `code`, which ends by jumping, followed by those of `members` that it leads to.
@@ -47,7 +41,7 @@ impl Lowering<'_> {
         graph: &mut Graph,
         mut code: Vec<Stmt>,
         members: &[usize],
-        around: Around,
+        leaping: Leaping,
     ) -> Lower<Vec<Stmt>> {
         let mut jumps: FxHashMap<Label, usize> = FxHashMap::default();
         let count = |jumps: &mut FxHashMap<Label, usize>, code: &[Stmt]| {
@@ -67,7 +61,7 @@ impl Lowering<'_> {
                 let block = &mut graph.blocks[first];
                 code = land_counted(code, block.label, jumps[&block.label], graph.span);
                 if let Some(start) = block.start {
-                    code.extend(self.pass(start, around)?);
+                    code.extend(self.pass(start, leaping)?);
                 }
                 count(&mut jumps, &block.body);
                 code.append(&mut block.body);
@@ -76,14 +70,14 @@ impl Lowering<'_> {
         Ok(code)
     }
 
-    /// Reaches a label that is not the head of a cycle.
-    fn pass(&mut self, id: NodeId, around: Around) -> Lower<Vec<Stmt>> {
-        if self.node(id).has_rank() && !matches!(around, Around::Nothing) {
-            let message = "this ranking function is not on the label that heads its cycle";
+    /// Reaches a label or loop that is not the head of a cycle.
+    pub(super) fn pass(&mut self, id: NodeId, leaping: Leaping) -> Lower<Vec<Stmt>> {
+        if self.node(id).has_rank() {
+            let message = "this has a ranking function, but is not the head of a cycle";
             let hint = "give each cycle one ranking function, on the label that has its invariant";
             return Err(Diagnostic::error(self.node(id).span, message).hint(hint));
         }
-        Ok(self.arrive(id, if let Around::Cycle(modified) = around { Some(modified) } else { None }))
+        Ok(self.arrive(id, leaping))
     }
 
     /// Gives `before` with its jumps into the cycle resolved, and the loop that is to follow it.
@@ -109,8 +103,8 @@ impl Lowering<'_> {
 
         let mut round = detour.map(|detour| self.dispatch(detour, &sides, span)).unwrap_or_default();
         round.append(&mut graph.blocks[head].body);
-        let around = if is_measured { Around::MeasuredCycle } else { Around::Cycle(&modified) };
-        let mut round = land(self.arrange(graph, round, &without(members, head), around)?, label, span);
+        let leaping = (!is_measured).then_some(&modified);
+        let mut round = land(self.arrange(graph, round, &without(members, head), leaping)?, label, span);
         let arrival = self.arrive(id, Some(&modified));
         let Some(detour) = detour else {
             let mut before = land(before, label, span);

@@ -91,7 +91,7 @@ impl Lowering<'_> {
 
     fn cut(&mut self, id: NodeId, blocks: &mut Blocks) -> Lower<()> {
         let node = self.node(id);
-        if !self.frame.is_entered[id] {
+        if !self.frame.is_entered[id] && !matches!(node.kind, NodeKind::Label) {
             blocks.current.places.extend(self.subtree(id));
             return self.statement(id, &mut blocks.current.body);
         }

@@ -40,8 +40,8 @@ impl<'a> Lowering<'a> {
         let check = |claim| assertion(CheckKind::LoopPreconditionEntry, claim);
         let mut statements: Vec<Stmt> = self.invariants(id).into_iter().map(check).collect();
         if let Some(modified) = modified.filter(|_| self.node(id).has_invariant()) {
-            let leap = vec![self.leap(id, modified, INVARIANTS)];
-            statements.extend(self.if_leaping(id, leap, Vec::new()));
+            let leap = self.leap(id, modified, INVARIANTS);
+            statements.extend(self.offer(id, leap));
         }
         statements
     }

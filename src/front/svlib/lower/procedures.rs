@@ -5,7 +5,7 @@ use super::jumps::entered;
 use super::loops::only_rank;
 use super::statements::{ENSURES, REQUIRES};
 use super::{Frame, Lower, Lowering, ProcedureSource, Purpose, Query, block};
-use crate::front::svlib::tree::{Annotation, Node, NodeKind, Place};
+use crate::front::svlib::tree::{Annotation, Node, NodeKind, Place, Snapshot};
 use crate::logic::{Sort, Term, Var, VarKind};
 use crate::program::{
     Call, CallMode, Claim, Contract, Ending, Goal, Measure, Modality, Operator, Origin, Procedure, Programs,
@@ -165,8 +165,9 @@ impl Lowering<'_> {
     /// The contract of the current procedure, for recursive calls to assume. The body checks it in any case.
     fn induction_hypothesis(&self) -> (Vec<Claim>, Vec<Claim>) {
         let (terms, procedure) = (self.terms, &self.program.procedures[self.frame.procedure]);
-        let of_globals =
-            self.program.snapshots_at(self.place(0)).filter(|one| self.program.globals.contains(&one.of));
+        let modified = self.modified_by(0);
+        let is_old = |one: &Snapshot| self.program.globals.contains(&one.of) && !modified.contains(&one.var);
+        let of_globals = self.program.snapshots_at(self.place(0)).filter(is_old);
         let as_old: Vec<_> = of_globals.map(|one| (one.var.term(), terms.old(one.of.term()))).collect();
         let (mut pre, mut post) = (self.due(0, REQUIRES), self.due(0, ENSURES));
         pre.iter_mut().for_each(|claim| claim.term = self.at_start(0, claim.term));

@@ -1,5 +1,6 @@
 //! The statements that nothing jumps into, and the annotations that are checked on reaching one.
 
+use super::jumps::land;
 use super::{Lower, Lowering, Purpose, Role, Side, assign, assume, branch, exit, havoc, labelled};
 use crate::front::svlib::tree::{Annotation, NodeId, NodeKind, Property};
 use crate::logic::{Op, Var};
@@ -20,8 +21,10 @@ pub(super) const ENSURES: Selector =
 impl<'a> Lowering<'a> {
     pub(super) fn statement(&mut self, id: NodeId, out: &mut Vec<Stmt>) -> Lower<()> {
         self.reach(id, out)?;
-        if !matches!(self.node(id).kind, NodeKind::While(..)) {
-            self.assert(id, INVARIANTS, CheckKind::Assertion, out);
+        match self.node(id).kind {
+            NodeKind::While(..) => {}
+            NodeKind::Label => out.extend(self.pass(id, None)?),
+            _ => self.assert(id, INVARIANTS, CheckKind::Assertion, out),
         }
         deep(|| if self.node(id).has_ensures() { self.with_contract(id, out) } else { self.effect(id, out) })
     }
@@ -77,7 +80,7 @@ impl<'a> Lowering<'a> {
         let mut body = Vec::new();
         self.bare(id, &mut body)?;
         if let Some(label) = self.frame.exit {
-            body = super::jumps::land(body, label, self.node(id).span);
+            body = land(body, label, self.node(id).span);
         }
         out.extend(body);
         Ok(())
