@@ -13,7 +13,7 @@ use super::remarks::remarks;
 use crate::logic::Term;
 use crate::program::{Addition, Modality, Origin};
 use crate::syntax::{Diagnostic, FileId, Sources, Span};
-use crate::verify::{self, Finding, Outcome, Status, Task, Unit, Verdict};
+use crate::verify::{self, Finding, Outcome, Status, Task, Unit, Verdict, identity};
 
 pub struct FileBuilder {
     file: File,
@@ -148,8 +148,7 @@ fn obligations(unit: Unit, findings: &[Finding]) -> Vec<Obligation> {
     let rank =
         |finding: &Finding| (finding.status, finding.explanation.is_some(), Reverse(finding.check.origin));
     for finding in findings {
-        let known =
-            worst.entry((finding.check.span, finding.check.kind, finding.check.part)).or_insert(finding);
+        let known = worst.entry(identity(&finding.check)).or_insert(finding);
         if rank(finding) > rank(known) {
             *known = finding;
         }

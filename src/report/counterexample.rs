@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::document::{Binding, Counterexample, Event, Failure, Frame, Step};
 use crate::execute::{self, Cycle, Lasso, Recurrence, Run, StepKind, Value};
 use crate::logic::{Terms, Var, VarKind};
-use crate::verify::Unit;
+use crate::verify::{Unit, point_text};
 
 pub fn describe(unit: Unit, run: &Run) -> Counterexample {
     let terms = unit.terms;
@@ -15,7 +15,7 @@ pub fn describe(unit: Unit, run: &Run) -> Counterexample {
     let points = run
         .points
         .iter()
-        .map(|(point, value)| Binding { name: terms.text(*point), value: value.show(terms) });
+        .map(|(point, value)| Binding { name: point_text(terms, *point), value: value.show(terms) });
     let failure = |failure: &execute::Failure| Failure {
         kind: failure.check.kind,
         place: failure.check.span.into(),

@@ -1,7 +1,7 @@
 //! What there is to say about a goal, in words that all formats share.
 
 use super::document::{
-    Contract, Counterexample, Explanation, Goal, Inferred, Obligation, Place, Standing, Subject, Time,
+    Contract, Counterexample, Explanation, Frame, Goal, Inferred, Obligation, Place, Standing, Subject, Time,
 };
 use super::wording::{self, list};
 use crate::program::{CheckKind, Origin};
@@ -78,6 +78,14 @@ fn title(goal: &Goal) -> String {
     }
 }
 
+/// Like `title`, for a remark that stands elsewhere.
+fn origin(goal: &Goal) -> String {
+    match goal.subject {
+        Subject::Procedure | Subject::NamedClaim => title(goal),
+        Subject::Claim | Subject::CheckSat => format!("the goal at line {}", goal.place.line),
+    }
+}
+
 fn breaks(run: &Counterexample, obligation: &Obligation) -> bool {
     let check = (obligation.kind, obligation.place, obligation.part);
     run.failures.iter().any(|failure| (failure.kind, failure.place, failure.part) == check)
@@ -94,7 +102,11 @@ fn refuted<'a>(
         _ if run.endless.is_some() => "this can go on for ever",
         _ => wording::breach(obligation),
     };
-    Remark { details, run: Some(run), ..Remark::about(goal, obligation, Verdict::Refuted, headline) }
+    let mut remark = Remark::about(goal, obligation, Verdict::Refuted, headline);
+    if let Some(Frame { procedure, .. }) = run.stack.last().filter(|frame| frame.procedure != goal.name) {
+        remark.headline = format!("in `{procedure}`, reached from {}, {headline}", origin(goal));
+    }
+    Remark { details, run: Some(run), ..remark }
 }
 
 /// The run, a step a line.
@@ -223,7 +235,7 @@ fn added(goal: &Goal, inferred: &Inferred) -> Remark<'static> {
         .into_iter()
         .flat_map(|(key, terms)| terms.iter().map(move |term| format!("  {key} {term}")));
     let lines = lines.chain(inferred.definitions.iter().map(|definition| format!("where {definition}")));
-    let headline = format!("the proof of the goal at line {} adds to {owner}:", goal.place.line);
+    let headline = format!("the proof of {} adds to {owner}:", origin(goal));
     Remark { details: lines.collect(), ..Remark::new(Verdict::Verified, inferred.place, headline) }
 }
 

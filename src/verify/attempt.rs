@@ -10,7 +10,7 @@ use super::proof::{Axioms, Proof};
 use super::prover::Prover;
 use super::threads::{Race, guarded};
 use super::vacuity::Consistency;
-use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict};
+use super::{Contracts, Engine, Error, Finding, Outcome, Status, Task, Unit, Verdict, identity};
 use crate::execute::{self, Problem, Run, Target, search};
 use crate::infer;
 use crate::program::{Annotations, LoopId, Origin};
@@ -95,9 +95,8 @@ fn problem<'a>(engine: &'a Engine, unit: Unit<'a>, task: &'a Task, axioms: &'a A
 /// Marks what `run` breaks as failed, whatever an induction from a broken contract has made of it.
 fn add_run(outcome: &mut Outcome, run: Run) {
     for check in run.failures.iter().map(|failure| failure.check) {
-        let is_same =
-            |finding: &&mut Finding| (finding.check.kind, finding.check.span) == (check.kind, check.span);
-        let same = outcome.obligations.iter_mut().filter(is_same);
+        let same =
+            outcome.obligations.iter_mut().filter(|finding| identity(&finding.check) == identity(&check));
         if same.map(|finding| finding.status = Status::Failed).count() == 0 {
             outcome.obligations.push(Finding {
                 check,
@@ -249,8 +248,7 @@ impl<'a> Work<'a> {
     /// A run that is easy to find for one of the user's failed checks that have none yet.
     fn further_run(&self, outcome: &Outcome, deadline: &Deadline) -> Option<Run> {
         let shown: Vec<Check> = outcome.runs.iter().flat_map(|run| broken_checks(run)).collect();
-        let is_shown =
-            |check: &Check| shown.iter().any(|one| (one.kind, one.span) == (check.kind, check.span));
+        let is_shown = |check: &Check| shown.iter().any(|one| identity(one) == identity(check));
         let failed = outcome.obligations.iter().filter(|finding| finding.status == Status::Failed);
         let rest: Vec<Check> = failed
             .map(|finding| finding.check)

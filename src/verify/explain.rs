@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::Status;
 use super::proof::Proof;
 use super::prover::Prover;
 use super::valuation::Valuation;
+use super::{Status, identity};
 use crate::logic::{Term, Var};
 use crate::program::{CheckKind, Claim, Loop, Origin, ProcId};
 use crate::solver::{Deadline, Pool};
@@ -73,7 +73,7 @@ pub fn explain(
     {
         let check = &obligation.check;
         let is_done = explanations.get(&position).is_some_and(|known| !known.moments.is_empty());
-        if !is_wanted(check) || !seen.insert((check.kind, check.span)) || is_done {
+        if !is_wanted(check) || !seen.insert(identity(check)) || is_done {
             continue;
         }
         let history = &conditions.journal[..obligation.events];

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Explanation;
 use crate::execute::Run;
 use crate::logic::Term;
-use crate::program::{Annotations, LoopId, Modality, ProcId};
+use crate::program::{Annotations, CheckKind, LoopId, Modality, ProcId, RefinementPart};
 use crate::solver::SolverError;
 use crate::syntax::{Diagnostic, Span};
 use crate::vc::Check;
@@ -90,6 +90,11 @@ pub enum Standing {
 pub enum Error {
     Input(Diagnostic),
     Solver(SolverError),
+}
+
+/// Checks that agree in this are one and the same to the user. It sorts them by their place.
+pub fn identity(check: &Check) -> (Span, CheckKind, Option<RefinementPart>) {
+    (check.span, check.kind, check.part)
 }
 
 impl Verdict {

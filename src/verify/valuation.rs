@@ -113,6 +113,16 @@ impl<'a> Valuation<'a> {
     }
 }
 
+/// An application to values, with those written as all other values in a report are.
+pub fn point_text(terms: &Terms, point: Term) -> String {
+    let (Kind::Fun(fun), arguments @ [_, ..]) = (terms.kind(point), terms.args(point)) else {
+        return terms.text(point);
+    };
+    let arguments: Vec<String> =
+        arguments.iter().map(|&value| Value::of_term(terms, value).show(terms)).collect();
+    format!("({} {})", terms.function(*fun).name, arguments.join(" "))
+}
+
 fn model(session: &mut Session, asked: &[Term], deadline: &Deadline) -> Option<IndexMap<Term, Term>> {
     session.check(deadline).ok().filter(|&answer| answer == Answer::Sat)?;
     let values = session.values(asked, deadline).ok()?;
@@ -202,7 +212,7 @@ impl Entry {
             Entry::Application(term) => {
                 let arguments: Option<Vec<Term>> =
                     terms.args(*term).iter().map(|argument| values.get(argument).copied()).collect();
-                (terms.text(terms.with_args(*term, &arguments?)), text(term)?)
+                (point_text(terms, terms.with_args(*term, &arguments?)), text(term)?)
             }
         })
     }
