@@ -116,7 +116,7 @@ fn goal(
 ) -> Goal {
     let obligations = obligations(unit, &outcome.obligations);
     let mut runs = outcome.runs.iter().map(|run| describe(unit, run));
-    let from_model = || (outcome.verdict == Verdict::Refuted).then(|| model(subject, &obligations));
+    let from_model = || (outcome.verdict == Verdict::Refuted).then(|| model(&obligations));
     let contract = |reliance: &verify::Reliance| {
         let procedure = unit.programs.procedure(reliance.procedure);
         Contract {
@@ -201,21 +201,15 @@ fn explained(unit: Unit, explanation: &verify::Explanation) -> Explanation {
     }
 }
 
-/// The counterexample of a goal that an exact model refutes, without a run.
-fn model(subject: Subject, obligations: &[Obligation]) -> Counterexample {
-    let Some(failed) = obligations.iter().find(|obligation| obligation.status == Status::Failed) else {
-        return Counterexample::default();
-    };
-    let states = failed.explanation.iter().flat_map(|explanation| &explanation.states);
-    let (start, end): (Vec<_>, Vec<_>) =
-        states.partition(|state| subject == Subject::CheckSat || state.time == Time::Start);
-    let values = |states: Vec<&State>| states.into_iter().flat_map(|state| state.values.clone()).collect();
+/// The counterexample of a plain `check-sat`, which has one obligation and no run.
+fn model(obligations: &[Obligation]) -> Counterexample {
+    let explanations = obligations.iter().filter_map(|obligation| obligation.explanation.as_ref());
+    let states = explanations.flat_map(|explanation| &explanation.states);
     let failure =
-        Failure { kind: failed.kind, place: failed.place, part: failed.part, witnesses: Vec::new() };
+        |one: &Obligation| Failure { kind: one.kind, place: one.place, part: None, witnesses: Vec::new() };
     Counterexample {
-        inputs: values(start),
-        state: values(end),
-        failures: vec![failure],
+        inputs: states.flat_map(|state| state.values.clone()).collect(),
+        failures: obligations.iter().map(failure).collect(),
         ..Counterexample::default()
     }
 }

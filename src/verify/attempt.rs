@@ -227,7 +227,8 @@ impl<'a> Work<'a> {
         let explanations = self.explanations.lock().unwrap_or_else(PoisonError::into_inner);
         let obligations = self.findings(&self.written.proof, &explanations);
         let has_model = obligations.iter().any(|finding| finding.status == Status::Failed);
-        let verdict = if has_model && self.written.proof.is_exact() {
+        // A program is refuted by a replayed run only, however exact its conditions are.
+        let verdict = if has_model && self.task.is_plain_check() && self.written.proof.is_exact() {
             Verdict::Refuted
         } else if self.written.has_failure() {
             Verdict::Unproved

@@ -47,7 +47,7 @@ pub struct Outcome {
     pub annotations: Annotations,
     /// Where the loops of the proof stand.
     pub loops: IndexMap<LoopId, Span>,
-    /// Failing runs, each for other checks. A refuted goal has none if an exact model shows the failure.
+    /// Failing runs, each for other checks. A plain `check-sat` is refuted without one, by a model.
     pub runs: Vec<Arc<Run>>,
     /// The written contracts that the goal leans on, directly or not.
     pub contracts: Vec<Reliance>,

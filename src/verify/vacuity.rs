@@ -109,7 +109,7 @@ impl Assumption {
         if self.role == SpecRole::Precondition {
             return Diagnostic::warning(
                 self.span,
-                "the goal holds vacuously: this precondition is never true",
+                "the goal holds vacuously: this precondition can never be met",
             )
             .hint(ADVICE);
         }

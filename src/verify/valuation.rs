@@ -45,11 +45,10 @@ impl<'a> Valuation<'a> {
         let relevance = Relevance::new(terms, &[&[obligation.due, obligation.facts], axioms].concat());
         let last = &obligation.state;
         let first = iteration.map_or(last, |event| &event.flow.state);
-        // Behind a contract, an initial value matters only if the claim itself speaks of it.
+        // An initial value matters only if the claim itself speaks of it.
         let due = terms.free_vars([obligation.due]);
-        let is_exact = proof.is_exact();
         let mut start = relevance.variables(&State::default());
-        start.retain(|&(var, initial)| first.get(terms, var) != initial && (is_exact || due.contains(&var)));
+        start.retain(|&(var, initial)| first.get(terms, var) != initial && due.contains(&var));
         let mut moments = vec![(Time::Start, relevance.entries(&start))];
         let mut at_check = relevance.variables(last);
         if iteration.is_some() {
