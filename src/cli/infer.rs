@@ -126,9 +126,19 @@ impl Job<'_> {
         let options = Options { infer: false, search: false, vacuity: false, ..self.settings.options() };
         let reread = Plan::read(&annotated, file, self.settings.modality(), options).ok()?;
         let is_verified = |outcome: &verify::Outcome| outcome.verdict == Verdict::Verified;
-        (reread.tasks.len() == plan.tasks.len()
-            && self.outcomes(&reread, &self.proved).iter().all(is_verified))
-        .then_some(text)
+        self.outcomes(&reread, &self.due_in(&reread)?).iter().all(is_verified).then_some(text)
+    }
+
+    /// The positions that the proved goals have in `reread`, where a procedure that has gained a contract
+    /// is one more goal.
+    fn due_in(&self, reread: &Plan) -> Option<Vec<usize>> {
+        let was_goal = |id| self.script.plan.tasks.iter().any(|task| task.procedure() == Some(id));
+        let (earlier, mut due): (Vec<usize>, Vec<usize>) = (0..reread.tasks.len())
+            .partition(|&position| reread.tasks[position].procedure().is_none_or(was_goal));
+        for &position in &self.proved {
+            due.push(*earlier.get(position)?);
+        }
+        Some(due)
     }
 
     /// What proves one goal may fail in another that calls the same procedure. This infers for all at once.
@@ -143,6 +153,11 @@ impl Job<'_> {
         };
         let options = infer::Options {
             companions: self.proved.iter().map(companion).collect::<Option<_>>()?,
+            open_preconditions: plan
+                .tasks
+                .iter()
+                .flat_map(|task| task.options.inference.open_preconditions.clone())
+                .collect(),
             ..Default::default()
         };
         let problem = Problem {

@@ -67,7 +67,8 @@ impl<'a> Interpreter<'a> {
         Visit {
             lp,
             iterations: 0,
-            reads_old: *self.reads_old.entry(lp.id).or_insert_with(reads_old),
+            // A recorded state of an inner loop may be asked for the start of this iteration.
+            reads_old: self.recorder.is_some() || *self.reads_old.entry(lp.id).or_insert_with(reads_old),
             ending: Some(ending).filter(|&check| self.must_end(contract) && self.matters(check)),
             starts: (has_summary && self.recorder.is_none()).then(Vec::new),
             record: self.recorder.as_mut().and_then(|recorder| recorder.begin_loop(lp.id)),

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use num_integer::Integer;
 use num_traits::ToPrimitive;
 
 use super::clues::Clues;
@@ -22,6 +23,9 @@ const MOST_PAIRED: usize = 12;
 const MOST_CASES: usize = 20;
 /// A variable with so few values gets a case for each.
 const FEW_VALUES: usize = 12;
+
+/// A multiple of the numbers up to 12, any of which a variable with few values may be the step of.
+const SMALL_STEPS: i128 = 27_720;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Candidates {
@@ -56,8 +60,7 @@ impl Inference<'_> {
         let mut slots: Vec<Term> =
             site.relevant.iter().copied().filter(|&slot| terms.sort(slot) == Sort::INT).collect();
         slots.sort_by_key(|slot| (!site.varying.contains(slot), !in_atoms.contains(slot)));
-        let opaque =
-            clues.opaque.iter().copied().filter(|&term| Difficulty::of(terms, [term]) == Difficulty::Linear);
+        let opaque = clues.opaque.iter().copied().filter(|&term| Difficulty::of(terms, [term]).is_easy());
         let mut features: Vec<Term> =
             slots.into_iter().chain(opaque.take(MOST_PAIRED / 2)).take(MOST_FEATURES).collect();
         features.sort_by_key(|&feature| {
@@ -70,7 +73,7 @@ impl Inference<'_> {
 impl Guess for Candidates {
     fn hypothesis(&self, inference: &mut Inference, place: Place) -> Hypothesis {
         let (terms, kind, clues) = (inference.terms, *self, &Clues::at(inference, place));
-        let is_hard = |candidate: &Term| Difficulty::of(terms, [*candidate]) != Difficulty::Linear;
+        let is_hard = |candidate: &Term| !Difficulty::of(terms, [*candidate]).is_easy();
         let mut formulas = templates::candidates(terms, &inference.sites[&place], clues);
         formulas.retain(|formula| {
             is_hard(formula) == (kind == Candidates::Hard) && !inference.known(place).contains(formula)
@@ -174,7 +177,11 @@ impl Candidates {
             fixed,
             forms,
             ladder: Ladder::new(&numbers.constants, &numbers.steps),
-            modulus: numbers.modulus,
+            modulus: if self == Candidates::Values {
+                numbers.modulus.lcm(&SMALL_STEPS)
+            } else {
+                numbers.modulus
+            },
             known: inference.known(place).iter().copied().collect(),
         }
     }

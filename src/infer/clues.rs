@@ -78,6 +78,7 @@ impl Clues {
         inference.survey.claims.iter().for_each(|&claim| collector.claim(claim));
         inference.survey.statements().for_each(|statement| collector.statement(statement));
         collector.generalise();
+        own.iter().for_each(|own| collector.quotients(own.lp.guard));
         collector.clues
     }
 }
@@ -268,6 +269,30 @@ impl Collector<'_, '_> {
         }
     }
 
+    /// A solver is told what a remainder is only by way of the quotient, which some variable may end as.
+    fn quotients(&mut self, guard: Term) {
+        let (terms, site) = (self.terms, self.site);
+        let quotient = |part| match terms.as_op(part)? {
+            (Op::Div | Op::Mod, &[dividend, divisor]) if terms.as_int(divisor).is_none() => {
+                Some(terms.apply(Op::Div, &[dividend, divisor]))
+            }
+            _ => None,
+        };
+        let quotients: IndexSet<Term> =
+            terms.subterms(self.clues.atoms.iter().copied()).filter_map(quotient).collect();
+        let counters = site
+            .relevant
+            .iter()
+            .filter(|&slot| site.varying.contains(slot) && terms.sort(*slot) == Sort::INT);
+        for &counter in counters {
+            for &quotient in quotients.iter().take(4) {
+                self.clues
+                    .formulas
+                    .extend(self.normal(terms.implies(terms.not(guard), terms.eq(counter, quotient))));
+            }
+        }
+    }
+
     fn generalise(&mut self) {
         let terms = self.terms;
         let current =
@@ -280,13 +305,17 @@ impl Collector<'_, '_> {
             terms.subterms(formulas.iter().copied()).filter(|&part| matches!(terms.kind(part), Kind::Fun(_)));
         let applications: Vec<Term> = applications.filter_map(|part| self.normal(part)).take(MOST).collect();
         for substitution in std::mem::take(&mut self.generalisations).iter().filter(|one| !one.is_empty()) {
-            let variant = |term| terms.substitute(term, substitution.iter().copied());
+            let site = self.site;
+            let variant = |term| {
+                site.normalise(terms, terms.substitute(term, substitution.iter().copied())).unwrap_or(term)
+            };
+            let is_renaming = substitution.iter().all(|pair| slot_parts(terms, pair.1).is_some());
             self.clues.formulas.extend(formulas.iter().map(|&formula| tidy(terms, variant(formula))));
             for &application in
                 applications.iter().filter(|&&application| variant(application) != application)
             {
                 self.clues.formulas.insert(terms.eq(variant(application), application));
-                if terms.sort(application) == Sort::INT {
+                if is_renaming && terms.sort(application) == Sort::INT {
                     keep(&mut self.clues.opaque, variant(application));
                 }
             }

@@ -78,7 +78,7 @@ impl Hypothesis {
 
     pub fn add_candidate(&mut self, terms: &Terms, candidate: Term) {
         if candidate != Term::TRUE {
-            let is_easy = Difficulty::of(terms, [candidate]) == Difficulty::Linear;
+            let is_easy = Difficulty::of(terms, [candidate]).is_easy();
             if is_easy { &mut self.easy } else { &mut self.hard }.insert(candidate);
         }
     }

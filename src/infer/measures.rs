@@ -149,8 +149,11 @@ impl Inference<'_> {
         };
         let clamped =
             |component: &Component| component.iter().map(|(&cycle, &term)| (cycle, clamp(term))).collect();
-        let others = candidates.iter().map(clamped).filter(|_| strictness == Strictness::Sometimes);
-        for candidate in candidates.iter().cloned().chain(others).take_while(|_| !deadline.expired()) {
+        let forms = if strictness == Strictness::Sometimes { 2 } else { 1 };
+        let all = candidates
+            .iter()
+            .flat_map(|candidate| [candidate.clone(), clamped(candidate)].into_iter().take(forms));
+        for candidate in all.take_while(|_| !deadline.expired()) {
             if self.serves(steps, &candidate, strictness, deadline)? {
                 return Ok(Some(candidate));
             }
@@ -205,6 +208,7 @@ impl Inference<'_> {
         for &condition in clues.conditions.iter().take(MOST_CANDIDATES / 8) {
             found.extend(of_slot(terms, condition));
         }
+        found.extend(by_cases(terms, &clues));
         found.into_iter().filter(|&candidate| site.varies(terms, candidate)).collect()
     }
 }
@@ -217,6 +221,25 @@ impl Cycle {
             Cycle::Procedure(id) => Place::Precondition(id),
         }
     }
+}
+
+/// The lesser and the greater of two distances, and a distance that counts in one phase only.
+fn by_cases(terms: &Terms, clues: &Clues) -> Vec<Term> {
+    let cases: Vec<Term> =
+        clues.conditions.iter().take(4).flat_map(|&one| [one, negated(terms, one)]).collect();
+    let distance =
+        |&case: &Term| gaps(terms, case).first().copied().filter(|&gap| terms.sort(gap) == Sort::INT);
+    let distances: Vec<Term> = cases.iter().filter_map(distance).collect();
+    let mut found = Vec::new();
+    for (at, &one) in distances.iter().enumerate() {
+        found.extend(cases.iter().map(|&case| terms.ite(case, one, terms.int(0))));
+        for &other in &distances[..at] {
+            found.extend(
+                [Op::Le, Op::Ge].map(|order| terms.ite(terms.apply(order, &[one, other]), one, other)),
+            );
+        }
+    }
+    found
 }
 
 fn of_slot(terms: &Terms, slot: Term) -> Vec<Term> {

@@ -4,10 +4,10 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::clauses::{Clause, Cycle};
 use super::inference::{Facts, Inference, Knowledge};
-use super::oracle::Asked;
+use super::oracle::{Asked, Difficulty};
 use super::sites::Place;
 use super::tidy::{merged, size, without_clashes};
-use crate::logic::{Sort, Term, Terms, VarKind};
+use crate::logic::{Op, Sort, Term, Terms, VarKind};
 use crate::program::{Annotations, Origin, ProcId};
 use crate::solver::Deadline;
 
@@ -95,6 +95,12 @@ impl Inference<'_> {
         if spare.is_empty() || self.oracle.refutes(bare.violation(duty), deadline)? {
             return Ok(Vec::new());
         }
+        if matches!(
+            self.oracle.difficulty(Knowledge { facts: &self.facts, ..bare }.violation(duty)),
+            Difficulty::Nonlinear | Difficulty::Recursive
+        ) {
+            return self.support_by_trial(duty, chosen, spare, deadline);
+        }
         let mut tiers = SIZE_TIERS
             .map(|most| spare.iter().copied().filter(|one| size(terms, one.1) <= most).collect::<Vec<_>>())
             .to_vec();
@@ -113,6 +119,34 @@ impl Inference<'_> {
                 self.oracle.core(terms.and([body, terms.not(duty.head)]), &switches, deadline)?
             {
                 return Ok(core.into_iter().map(|at| tier[at]).collect());
+            }
+        }
+        Ok(spare)
+    }
+
+    /// Z3 gives no cores at its full strength. Equations and the simplest bounds are what such proofs need most.
+    fn support_by_trial(
+        &mut self,
+        duty: &Clause<Term>,
+        chosen: &Facts,
+        spare: Vec<(Place, Term)>,
+        deadline: &Deadline,
+    ) -> Asked<Vec<(Place, Term)>> {
+        let terms = self.terms;
+        for most in [0, SIZE_TIERS[0] - 2] {
+            let is_likely = |&(_, fact): &(Place, Term)| {
+                matches!(terms.as_op(fact), Some((Op::Eq, _)))
+                    || terms.is_hard(fact)
+                    || size(terms, fact) <= most
+            };
+            let (tier, mut facts): (Vec<_>, _) =
+                (spare.iter().copied().filter(is_likely).collect(), chosen.clone());
+            tier.iter().for_each(|&(place, fact)| facts.entry(place).or_default().push(fact));
+            if self
+                .oracle
+                .refutes(Knowledge { terms, sites: &self.sites, facts: &facts }.violation(duty), deadline)?
+            {
+                return Ok(tier);
             }
         }
         Ok(spare)

@@ -35,6 +35,7 @@ use indexmap::IndexSet;
 
 pub use horn::{Export, Loops};
 use inference::Inference;
+pub use oracle::Difficulty;
 use schedule::{Progress, Technique};
 use sites::Place;
 pub use source::{Target, annotated_text};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use crate::execute::Problem;
-use crate::logic::{Kind, Op, Term, Terms};
+use crate::logic::{Kind, Op, SortKind, Term, Terms};
 use crate::solver::{Answer, Deadline, Mode, Reason, Session, SolverError};
 
 pub type Asked<T> = Result<T, SolverError>;
@@ -14,7 +14,11 @@ pub type Asked<T> = Result<T, SolverError>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Difficulty {
     Linear,
+    /// With bit-vectors or floating point.
+    Bits,
     Nonlinear,
+    /// With a recursive function, where a solver may look for a model for ever.
+    Recursive,
     Quantified,
 }
 
@@ -40,6 +44,21 @@ pub struct Oracle<'a> {
 }
 
 impl Difficulty {
+    /// Whether solvers decide such formulas readily.
+    pub fn is_easy(self) -> bool {
+        self <= Difficulty::Bits
+    }
+
+    fn attempts(self) -> &'static [Attempt] {
+        match self {
+            Difficulty::Linear => &[Attempt::As(Mode::Incremental)],
+            Difficulty::Bits => &[Attempt::As(Mode::OneShot)],
+            Difficulty::Nonlinear => &[Attempt::As(Mode::Polynomial), Attempt::As(Mode::Incremental)],
+            Difficulty::Recursive => &[Attempt::As(Mode::OneShot), Attempt::As(Mode::Incremental)],
+            Difficulty::Quantified => &[Attempt::Matching, Attempt::As(Mode::OneShot)],
+        }
+    }
+
     pub fn of(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Difficulty {
         let is_numeral = |part: &&Term| terms.args(**part).is_empty() && terms.as_var(**part).is_none();
         let own = |term| match (terms.kind(term), terms.args(term)) {
@@ -53,7 +72,14 @@ impl Difficulty {
             (Kind::Fun(fun), _)
                 if terms.function(*fun).definition().is_some_and(|one| !one.group.is_empty()) =>
             {
-                Difficulty::Nonlinear
+                Difficulty::Recursive
+            }
+            _ if matches!(
+                terms.sort_kind(terms.sort(term)),
+                SortKind::BitVec(_) | SortKind::Float { .. }
+            ) =>
+            {
+                Difficulty::Bits
             }
             _ => Difficulty::Linear,
         };
@@ -85,12 +111,8 @@ impl<'a> Oracle<'a> {
 
     pub fn satisfiable(&mut self, formula: Term, deadline: &Deadline) -> Asked<Answer> {
         let difficulty = self.difficulty(formula);
-        let attempts: &[Attempt] = match difficulty {
-            Difficulty::Linear => &[Attempt::Plain],
-            Difficulty::Nonlinear => &NONLINEAR,
-            Difficulty::Quantified => &[Attempt::Matching, Attempt::Tactic("default")],
-        };
-        Ok(self.ask(formula, difficulty, attempts, &[], deadline)?.0)
+
+        Ok(self.ask(formula, difficulty, difficulty.attempts(), &[], deadline)?.0)
     }
 
     pub fn refutes(&mut self, formula: Term, deadline: &Deadline) -> Asked<bool> {
@@ -100,11 +122,8 @@ impl<'a> Oracle<'a> {
     /// The values of `probes` in a model of `formula`.
     pub fn example(&mut self, formula: Term, probes: &[Term], deadline: &Deadline) -> Asked<Example> {
         let difficulty = self.difficulty(formula);
-        let attempts: &[Attempt] = match difficulty {
-            Difficulty::Linear => &[Attempt::Plain],
-            Difficulty::Nonlinear => &NONLINEAR,
-            Difficulty::Quantified => &[Attempt::Matching],
-        };
+        let attempts =
+            if difficulty == Difficulty::Quantified { &[Attempt::Matching] } else { difficulty.attempts() };
         Ok(match self.ask(formula, difficulty, attempts, probes, deadline)? {
             (Answer::Unsat, _) => Example::None,
             (_, Some(values)) => Example::Found(values),
@@ -133,16 +152,12 @@ impl<'a> Oracle<'a> {
         core
     }
 
-    fn difficulty(&self, formula: Term) -> Difficulty {
+    pub fn difficulty(&self, formula: Term) -> Difficulty {
         self.axioms.max(Difficulty::of(self.terms, [formula]))
     }
 
     fn limit(&self, difficulty: Difficulty, deadline: &Deadline) -> Deadline {
-        deadline.within(if difficulty == Difficulty::Linear {
-            self.patience.saturating_mul(5)
-        } else {
-            self.patience
-        })
+        deadline.within(if difficulty.is_easy() { self.patience.saturating_mul(5) } else { self.patience })
     }
 
     fn ask(
@@ -180,12 +195,9 @@ impl<'a> Oracle<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attempt {
-    Plain,
+    As(Mode),
     Matching,
-    Tactic(&'static str),
 }
-
-const NONLINEAR: [Attempt; 2] = [Attempt::Plain, Attempt::Tactic("default")];
 
 impl Attempt {
     fn make(
@@ -199,8 +211,8 @@ impl Attempt {
         session.assert(formula);
         session.declare(probes.iter().copied());
         let answer = match self {
-            Attempt::Tactic(tactic) => session.check_using(tactic, limit)?,
-            Attempt::Plain | Attempt::Matching => session.check(limit)?,
+            Attempt::As(mode) => session.check_as(mode, limit)?,
+            Attempt::Matching => session.check(limit)?,
         };
         let has_model =
             answer == Answer::Sat || self == Attempt::Matching && answer == Answer::Unknown(Reason::GaveUp);

@@ -31,78 +31,89 @@ pub enum Progress {
     Hopeless,
 }
 
-/// How long each technique may take in the first round. Each further round triples it.
-const FIRST_SLICE: Duration = Duration::from_millis(800);
-const LONGEST_MINIMISING: Duration = Duration::from_millis(1500);
+/// How long a technique may take in the first round. Each further round triples it.
+const FIRST_SLICE: Duration = Duration::from_millis(350);
+/// How many slices the techniques get on whose facts the others build.
+const FOUNDING: u32 = 5;
+const LONGEST_MINIMISING: Duration = Duration::from_millis(800);
 
 type Check<'a> = &'a dyn Fn(&Annotations, &Deadline) -> bool;
 
-fn techniques(inference: &Inference) -> Vec<Box<dyn Technique>> {
-    fn boxed(technique: impl Technique + 'static) -> Option<Box<dyn Technique>> {
-        Some(Box::new(technique))
+struct Entry {
+    technique: Box<dyn Technique>,
+    slices: u32,
+    progress: Progress,
+    /// How many facts there were after its first turn. It gets a second one if others add to them.
+    facts_seen: Option<usize>,
+}
+
+impl Entry {
+    fn new(technique: impl Technique + 'static) -> Entry {
+        Entry { technique: Box::new(technique), slices: 1, progress: Progress::Unfinished, facts_seen: None }
     }
-    fn guessing(guess: impl Guess + 'static) -> Option<Box<dyn Technique>> {
-        boxed(Guessing::from(guess))
+
+    fn guessing(guess: impl Guess + 'static) -> Entry {
+        Entry::new(Guessing::from(guess))
     }
-    let polynomials = || [Fitted::Degree(2), Fitted::ByGrowth, Fitted::Degree(3)].map(guessing);
-    let is_nonlinear = inference.clauses.difficulty(inference.terms) == Difficulty::Nonlinear;
-    let mut all = vec![
-        Arrays::closed_forms(inference).and_then(boxed),
-        guessing(Candidates::Linear),
-        guessing(Candidates::Hard),
-    ];
-    all.push(Arrays::guesses(inference).and_then(boxed));
-    all.extend(polynomials().into_iter().filter(|_| is_nonlinear));
-    all.extend([boxed(Spacer::GLOBAL_GUIDANCE), guessing(Candidates::Cases), guessing(Candidates::Slopes)]);
-    all.extend(polynomials().into_iter().filter(|_| !is_nonlinear));
-    all.extend([
-        guessing(Tables),
-        guessing(Candidates::Values),
-        guessing(Fitted::Bounds),
-        guessing(Candidates::Hard),
-    ]);
-    all.extend([boxed(Spacer::PLAIN), guessing(Fitted::Congruences), boxed(Spacer::OTHER_INTERPOLANTS)]);
-    all.into_iter().flatten().collect()
+
+    fn founding(self) -> Entry {
+        Entry { slices: FOUNDING, ..self }
+    }
+
+    fn is_due(&self, inference: &Inference) -> bool {
+        self.progress == Progress::Unfinished
+            || self.facts_seen.is_some_and(|seen| seen < inference.fact_count())
+    }
+}
+
+fn techniques(inference: &Inference) -> Vec<Entry> {
+    let hard = || Entry::guessing(Candidates::Hard);
+    let polynomials = [Fitted::Degree(2), Fitted::ByGrowth, Fitted::Degree(3)].map(Entry::guessing);
+    let [quadratic, by_growth, cubic] = polynomials;
+    let (spacer, cases) = (Entry::new(Spacer::GLOBAL_GUIDANCE), Entry::guessing(Candidates::Cases));
+    let (slopes, bounds) = (Entry::guessing(Candidates::Slopes), Entry::guessing(Fitted::Bounds));
+    let mut all = Vec::from_iter(Arrays::closed_forms(inference).map(|arrays| Entry::new(arrays).founding()));
+    all.push(Entry::guessing(Candidates::Linear).founding());
+    let guesses = Arrays::guesses(inference).map(|arrays| Entry::new(arrays).founding());
+    if inference.clauses.difficulty(inference.terms) == Difficulty::Nonlinear {
+        all.extend([quadratic.founding(), by_growth.founding(), hard()].into_iter().chain(guesses));
+        all.extend([cubic, slopes, bounds, spacer, cases]);
+    } else {
+        all.extend([hard().founding()].into_iter().chain(guesses));
+        all.extend([spacer, cases.founding(), slopes, quadratic, by_growth, cubic, bounds]);
+    }
+    all.extend([Entry::guessing(Tables), Entry::guessing(Candidates::Values), Entry::new(Spacer::PLAIN)]);
+    all.extend([Entry::guessing(Fitted::Congruences), Entry::new(Spacer::OTHER_INTERPOLANTS)]);
+    all
 }
 
 pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked<()> {
-    let mut techniques = techniques(&inference);
-    let mut slice = FIRST_SLICE * scale();
-    inference.oracle.patience *= scale();
-    while !techniques.is_empty() {
-        let (mut unfinished, mut concluded_with) = (Vec::new(), None);
-        for mut technique in techniques {
-            let t0 = std::time::Instant::now(); //DEBUG
-            let progress = technique.advance(&mut inference, &deadline.within(slice))?;
-            if std::env::var("INFER").is_ok() {
-                eprintln!(
-                    "== {} {progress:?} {:?} queries {} facts {}",
-                    technique.name(),
-                    t0.elapsed(),
-                    inference.oracle.queries,
-                    inference.fact_count()
-                );
-                if std::env::var("INFER").unwrap() == "2" && concluded_with != Some(inference.fact_count()) {
-                    for (p, f) in &inference.facts {
-                        eprintln!(
-                            "   {p:?}: {}",
-                            f.iter().map(|&f| inference.terms.text(f)).collect::<Vec<_>>().join(" ")
-                        );
-                    }
-                }
-            } //DEBUG
-            if progress == Progress::Hopeless || deadline.expired() {
+    let (mut entries, mut slice) = (techniques(&inference), FIRST_SLICE);
+    slice *= scale(); //DEBUG
+    inference.oracle.patience *= scale(); //DEBUG
+    while entries.iter().any(|entry| entry.is_due(&inference)) {
+        let mut concluded_with = None;
+        for entry in &mut entries {
+            if !entry.is_due(&inference) {
+                continue;
+            }
+            let (t0, f0) = (std::time::Instant::now(), inference.facts.clone()); //DEBUG
+            // What one technique asks may be beyond the solver, and what the next asks not.
+            let progress =
+                entry.technique.advance(&mut inference, &deadline.within(slice.saturating_mul(entry.slices)));
+            trace(&inference, &format!("{} {progress:?}", entry.technique.name()), t0, &inference.facts, &f0); //DEBUG
+            entry.progress = progress.unwrap_or(Progress::Exhausted);
+            if entry.progress == Progress::Hopeless || deadline.expired() {
                 return Ok(());
             }
-            let count = Some(inference.fact_count());
-            if std::mem::replace(&mut concluded_with, count) != count
-                && conclude(&mut inference, deadline, slice, check)?
+            let count = inference.fact_count();
+            entry.facts_seen = Some(if entry.facts_seen.is_some() { usize::MAX } else { count });
+            if concluded_with.replace(count) != Some(count)
+                && conclude(&mut inference, deadline, slice.saturating_mul(FOUNDING), check)?
             {
                 return Ok(());
             }
-            unfinished.extend((progress == Progress::Unfinished).then_some(technique));
         }
-        techniques = unfinished;
         slice = slice.saturating_mul(3);
         inference.oracle.patience = inference.oracle.patience.saturating_mul(3);
     }
@@ -111,30 +122,50 @@ pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked
     conclude(&mut inference, deadline, Duration::MAX, check).map(drop)
 }
 
-/// Whether the facts make a proof that `check` accepts.
-fn conclude(inference: &mut Inference, deadline: &Deadline, slice: Duration, check: Check) -> Asked<bool> {
-    while inference.is_proved(deadline)? && inference.find_measures(&deadline.within(slice))? {
+/// Whether the facts make a proof that `check` accepts. Measures and the check each get `limit`.
+fn conclude(inference: &mut Inference, deadline: &Deadline, limit: Duration, check: Check) -> Asked<bool> {
+    while inference.is_proved(deadline)? && inference.find_measures(&deadline.within(limit))? {
         let t0 = std::time::Instant::now(); //DEBUG
-        let budget = deadline.within((LONGEST_MINIMISING * scale()).min(deadline.remaining() / 3));
+        let budget = deadline.within((LONGEST_MINIMISING * scale()).min(deadline.remaining() / 4));
         let mut proof = inference.needed_facts(&budget)?;
         if proof.procedures.len() > inference.required.len() {
             inference.required = proof.procedures;
             continue;
         }
-        inference.trim(&mut proof, &budget)?;
-        if std::env::var("INFER").is_ok() {
-            eprintln!("== minimised {:?} queries {}", t0.elapsed(), inference.oracle.queries);
-            for (p, f) in &proof.facts {
-                eprintln!(
-                    "   {p:?}: {}",
-                    f.iter().map(|&f| inference.terms.text(f)).collect::<Vec<_>>().join(" ")
-                );
-            }
-        } //DEBUG
-        return Ok(check(&inference.annotations(&proof), &deadline.within(slice.saturating_mul(4))));
+        // A fact that cannot be spared costs a question that may run out of time, so there is little for each.
+        let patience = std::mem::replace(&mut inference.oracle.patience, budget.remaining() / 16);
+        let trimmed = inference.trim(&mut proof, &budget);
+        inference.oracle.patience = patience;
+        trimmed?;
+        trace(inference, "minimised", t0, &proof.facts, &Default::default()); //DEBUG
+        return Ok(check(&inference.annotations(&proof), &deadline.within(limit.saturating_mul(2))));
     }
     Ok(false)
 }
+
+//DEBUG-FROM-HERE
 pub fn scale() -> u32 {
     std::env::var("SCALE").map_or(1, |s| s.parse().unwrap())
-} //DEBUG
+}
+fn trace(
+    inference: &Inference,
+    what: &str,
+    t0: std::time::Instant,
+    facts: &super::inference::Facts,
+    before: &super::inference::Facts,
+) {
+    let Ok(level) = std::env::var("INFER") else { return };
+    eprintln!(
+        "== {what} {:?} queries {} timeouts {}",
+        t0.elapsed(),
+        inference.oracle.queries,
+        inference.oracle.timeouts
+    );
+    for (p, f) in facts.iter().filter(|_| level == "2") {
+        let new: Vec<_> =
+            f.iter().skip(before.get(p).map_or(0, Vec::len)).map(|&f| inference.terms.text(f)).collect();
+        if !new.is_empty() {
+            eprintln!("   {p:?}: {}", new.join(" "));
+        }
+    }
+}

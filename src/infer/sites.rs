@@ -225,6 +225,7 @@ impl Normaliser<'_> {
             (Kind::Old, _) => return self.term(terms.args(term)[0], olds + 1),
             (Kind::ValueOf(_), _) => return self.term(terms.args(term)[0], olds),
             (Kind::Rigid | Kind::Operator(_), _) => return None,
+            (Kind::Fun(fun), _) if terms.function(*fun).kind == FunKind::Auxiliary => return None,
             (Kind::Annotated(_), _) if terms.attributes(term).iter().all(|(_, parts)| parts.is_empty()) => {
                 return self.term(terms.args(term)[0], olds);
             }

@@ -102,11 +102,19 @@ pub fn comparison(terms: &Terms, polynomial: &Polynomial, op: Op) -> Term {
     }
     let written = (&sum + &Polynomial::int(constant)).compare(terms, op);
     match terms.args(written) {
-        &[left, right] if matches!(op, Op::Eq | Op::Distinct) && size(terms, left) > size(terms, right) => {
+        &[left, right]
+            if matches!(op, Op::Eq | Op::Distinct)
+                && reading_order(terms, left) > reading_order(terms, right) =>
+        {
             terms.apply(op, &[right, left])
         }
         _ => written,
     }
+}
+
+fn reading_order(terms: &Terms, side: Term) -> (usize, String) {
+    let size = size(terms, side);
+    (size, if size < LARGEST_READ { terms.text(side) } else { String::new() })
 }
 
 /// That `modulus` divides `polynomial`, whose coefficients are whole.

@@ -11,6 +11,9 @@ pub enum Mode {
     Incremental,
     /// Each query with the full strength of a fresh solver, for about 2 ms more on Z3.
     OneShot,
+    /// As `OneShot`, with products multiplied out and Z3's older arithmetic, which is far quicker at
+    /// polynomial equations and slower at division.
+    Polynomial,
     /// Constrained Horn clauses, for Z3's Spacer.
     Horn,
 }

@@ -12,6 +12,9 @@ use crate::syntax::{Sexp, parse};
 
 const CHECK_SAT: &str = "(check-sat)\n";
 
+const POLYNOMIAL: &str = "(then simplify solve-eqs \
+    (using-params simplify :som true :som_blowup 1000 :arith_lhs true) (using-params smt :arith.solver 2))";
+
 /// A stack of assertions on one solver. Nothing is sent before a check, and a time-out or a failure
 /// costs only that check: the next one starts another process and tells it the stack.
 pub struct Session<'a> {
@@ -105,8 +108,14 @@ impl Session<'_> {
 /// Checking.
 impl Session<'_> {
     pub fn check(&mut self, deadline: &Deadline) -> Result<Answer, SolverError> {
-        match self.mode {
+        self.check_as(self.mode, deadline)
+    }
+
+    /// Checks as a session of another `mode` would. Horn clauses need a session of their own.
+    pub fn check_as(&mut self, mode: Mode, deadline: &Deadline) -> Result<Answer, SolverError> {
+        match mode {
             Mode::OneShot => self.check_using("default", deadline),
+            Mode::Polynomial => self.check_using(POLYNOMIAL, deadline),
             Mode::Incremental | Mode::Horn => self.run(CHECK_SAT.to_owned(), Vec::new(), deadline),
         }
     }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::proof::Proof;
 use super::threads::{Race, parallel_map};
 use super::{Engine, Status};
+use crate::infer::Difficulty;
 use crate::solver::{Answer, Deadline, Dialect, Mode, Reason, Solver, SolverError};
 use crate::vc::Check;
 
@@ -29,6 +30,7 @@ pub struct Prover<'a> {
     pub proof: Proof<'a>,
     /// The number of terms in the query about all obligations.
     size: usize,
+    difficulty: Difficulty,
     /// For each solver.
     health: Vec<Health>,
     /// How long it took to learn that some obligation fails.
@@ -50,9 +52,11 @@ struct Method(usize, Mode);
 impl<'a> Prover<'a> {
     pub fn new(engine: &'a Engine, proof: Proof<'a>) -> Prover<'a> {
         let count = proof.obligations().count();
+        let formula = proof.formula(&(0..count));
         Prover {
             engine,
-            size: proof.unit.terms.subterms([proof.formula(&(0..count))]).count(),
+            size: proof.unit.terms.subterms([formula]).count(),
+            difficulty: Difficulty::of(proof.unit.terms, [formula]),
             proof,
             health: engine.solvers().iter().map(|_| Health::default()).collect(),
             time_to_fail: OnceLock::new(),
@@ -214,17 +218,17 @@ impl<'a> Prover<'a> {
         self.health[solver].failures_in_a_row.load(Ordering::Relaxed) < MOST_FAILURES
     }
 
-    /// Each solver that works, in order. Z3 is asked in two ways, since each wins on some queries.
+    /// Each solver that works, in order. Z3 is asked in several ways, since each wins on some queries.
     fn methods(&self) -> impl Iterator<Item = Method> {
-        let modes = if self.size <= SMALL_QUERY {
-            [Mode::Incremental, Mode::OneShot]
-        } else {
-            [Mode::OneShot, Mode::Incremental]
+        let modes: &[Mode] = match (self.difficulty, self.size <= SMALL_QUERY) {
+            (Difficulty::Nonlinear, _) => &[Mode::Polynomial, Mode::Incremental, Mode::OneShot],
+            (Difficulty::Bits | Difficulty::Recursive, _) | (_, false) => &[Mode::OneShot, Mode::Incremental],
+            (_, true) => &[Mode::Incremental, Mode::OneShot],
         };
         let working = (0..self.health.len()).filter(|&solver| self.works(solver));
         working.flat_map(move |solver| {
-            let ways = if self.engine.solvers()[solver].dialect() == Dialect::Z3 { 2 } else { 1 };
-            modes.into_iter().take(ways).map(move |mode| Method(solver, mode))
+            let ways = if self.engine.solvers()[solver].dialect() == Dialect::Z3 { modes.len() } else { 1 };
+            modes.iter().take(ways).map(move |&mode| Method(solver, mode))
         })
     }
 

@@ -20,6 +20,7 @@ const COMMON: [(&str, &str); 4] = [
     (":fp.xform.subsumption_checker", "false"),
 ];
 
+const MOST_FACTS: usize = 40;
 /// How long the check of a solution may take, though the time for finding one is up.
 const READING_BACK: std::time::Duration = std::time::Duration::from_secs(3);
 
@@ -66,8 +67,11 @@ impl Technique for Spacer {
         }
         let abstracted =
             system.rules.iter_mut().map(|rule| rule.abstract_functions(terms)).filter(|&any| any).count();
-        let is_exact =
-            abstracted == 0 && axioms.len() == problem.axioms.len() && problem.exactness == Exactness::Exact;
+        let has_predicate = |place: &Place| system.predicates.iter().any(|one| one.place == Some(*place));
+        let is_exact = abstracted == 0
+            && inference.sites.keys().all(|place| matches!(place, Place::Summary(_)) || has_predicate(place))
+            && axioms.len() == problem.axioms.len()
+            && problem.exactness == Exactness::Exact;
         match self.solve(inference, &system, deadline) {
             Ok(Outcome::Solved(candidates)) => {
                 let timeouts = inference.oracle.timeouts;
@@ -157,12 +161,12 @@ impl System {
             let lost: IndexSet<Term> =
                 site.slots.iter().copied().filter(|slot| !predicate.slots.contains(slot)).collect();
             let is_usable = |fact: &Term| {
-                Difficulty::of(terms, [*fact]) == Difficulty::Linear
+                Difficulty::of(terms, [*fact]).is_easy()
                     && !terms
                         .subterms([*fact])
                         .any(|part| lost.contains(&part) || is_uninterpreted(terms, part))
             };
-            terms.and(inference.known(place).iter().copied().filter(is_usable))
+            terms.and(inference.known(place).iter().copied().filter(is_usable).take(MOST_FACTS))
         };
         let facts: Vec<Term> = self.predicates.iter().map(facts_of).collect();
         for rule in &mut self.rules {
