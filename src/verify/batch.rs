@@ -12,6 +12,9 @@ use crate::program::{Goal, Modality, ProcId, Subject};
 
 type Slot = Arc<OnceLock<Arc<Attempt>>>;
 
+/// A contract, whether it must be total, and the axioms that its proof may use.
+type Need = (ProcId, Modality, Vec<Term>);
+
 /// The goals of one script. Each goal and each contract is attempted once, when it is first needed.
 pub struct Batch<'a> {
     engine: &'a Engine,
@@ -19,7 +22,7 @@ pub struct Batch<'a> {
     tasks: &'a [Task],
     attempts: Vec<Slot>,
     /// Contracts that no task proves in the form, or under the axioms, that some goal needs.
-    further: Mutex<FxHashMap<(ProcId, Modality, Vec<Term>), Slot>>,
+    further: Mutex<FxHashMap<Need, Slot>>,
     consistency: Consistency,
 }
 

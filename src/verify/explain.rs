@@ -118,7 +118,8 @@ fn open_iterations(history: &[Event]) -> Vec<&Event> {
 /// The loops and calls whose results the obligation speaks of. Failing those, the last that was passed.
 fn suspects(proof: &Proof, obligation: &Obligation, history: &[Event]) -> Vec<Suspect> {
     let (terms, programs) = (proof.unit.terms, proof.unit.programs);
-    let open = open_iterations(history);
+    let open: FxHashSet<*const Event> =
+        open_iterations(history).into_iter().map(std::ptr::from_ref).collect();
     let mentioned: FxHashSet<Term> = terms.subterms([obligation.due]).collect();
     let is_mentioned = |event: &Event, var: &Var| {
         let value = event.flow.state.get(terms, *var);
@@ -131,9 +132,7 @@ fn suspects(proof: &Proof, obligation: &Obligation, history: &[Event]) -> Vec<Su
     };
     let passed = history.iter().rev().filter_map(|event| match &event.kind {
         EventKind::LoopLeft(lp) => Some(of_loop(event, lp)),
-        EventKind::LoopIterates(lp) if open.iter().any(|&one| std::ptr::eq(one, event)) => {
-            Some(of_loop(event, lp))
-        }
+        EventKind::LoopIterates(lp) if open.contains(&std::ptr::from_ref(event)) => Some(of_loop(event, lp)),
         &EventKind::ReturnedByContract(id) => {
             let procedure = programs.procedure(id);
             let mut written = procedure.outputs.iter().chain(programs.call_writes(id));
