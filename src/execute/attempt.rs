@@ -38,6 +38,8 @@ pub(super) struct Progress {
     pub is_exhausted: bool,
     /// Whether some run from small inputs was cut short.
     pub has_long_runs: bool,
+    /// Whether some random run got to the end.
+    pub has_ended: bool,
     /// A plan from the solver whose run was cut short.
     pub long_plan: Option<Plan>,
     false_alarms: usize,

@@ -20,7 +20,8 @@ const MOST_STATEMENTS: usize = 200_000;
 #[derive(Clone)]
 enum Work<'a> {
     Run(&'a Stmt),
-    Iterate(&'a Loop),
+    /// After so many iterations, with an earlier first state of one.
+    Iterate(&'a Loop, u64, Saved),
     /// Where an exit with this label arrives.
     Arrive(Label),
     Restore(Saved),
@@ -168,11 +169,23 @@ impl<'a> Denotation<'_, 'a> {
     fn step(&mut self, next: Work<'a>, path: &mut Path<'a>) -> Outcome<Option<Value>> {
         match next {
             Work::Run(statement) => return self.run(statement, path),
-            Work::Iterate(lp) => {
+            // From here the runs only repeat themselves, which `box` alone is content with.
+            Work::Iterate(_, _, earlier)
+                if earlier.get().is_some_and(|then| then.has_values_of(&path.state)) =>
+            {
+                return Ok(Some(Value::Bool(self.runs == Runs::Of(Modality::Box))));
+            }
+            Work::Iterate(lp, count, earlier) => {
                 let again = |path: &mut Path<'a>| {
                     path.begin_round();
                     let outer = path.state.save();
-                    path.work.extend([Work::Iterate(lp), Work::Restore(outer), Work::Run(&lp.body)]);
+                    let earlier =
+                        if (count + 1).is_power_of_two() { path.state.saved.clone() } else { earlier };
+                    path.work.extend([
+                        Work::Iterate(lp, count + 1, earlier),
+                        Work::Restore(outer),
+                        Work::Run(&lp.body),
+                    ]);
                 };
                 return self.branch(lp.guard, path, again, |_| {});
             }
@@ -206,7 +219,9 @@ impl<'a> Denotation<'_, 'a> {
                 let go = |branch: &'a Stmt| move |path: &mut Path<'a>| path.work.push(Work::Run(branch));
                 return self.branch(*test, path, go(then), go(otherwise));
             }
-            StmtKind::While(lp) => path.work.extend([Work::Arrive(lp.id), Work::Iterate(lp)]),
+            StmtKind::While(lp) => {
+                path.work.extend([Work::Arrive(lp.id), Work::Iterate(lp, 0, Saved::default())])
+            }
             StmtKind::Labelled(label, inner) => path.work.extend([Work::Arrive(*label), Work::Run(inner)]),
             StmtKind::Exit(label) => return Ok((!path.leave(*label)).then_some(Value::Bool(false))),
             StmtKind::Call(call) => return self.call(call, statement.span, path).map(Some),

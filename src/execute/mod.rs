@@ -8,6 +8,7 @@ mod attempt;
 mod bits;
 mod bounded;
 mod calls;
+mod cases;
 mod claims;
 mod denote;
 mod dice;

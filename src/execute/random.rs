@@ -47,6 +47,7 @@ impl Attempt<'_> {
             let mut plan = Plan::with_rest(Rest::Random(self.setting.dice(seed << 32 | number, size, reach)));
             let trial = run_with_repairs(&mut plan, share, |plan, fuel| self.try_quickly(plan, fuel));
             self.progress.has_long_runs |= trial.result == Err(Stop::Spent) && reach <= SMALL.unsigned_abs();
+            self.progress.has_ended |= trial.result.is_ok() && trial.notes.blocked.is_none();
             let has_failed = trial.result == Err(Stop::Failed);
             let referred = &mut referrals[usize::from(has_failed)];
             let mut found = None;
@@ -58,7 +59,9 @@ impl Attempt<'_> {
                 is_suspicious &= number < runs / 4;
             }
             fuel = fuel.saturating_sub(trial.cost);
-            if found.is_some() || fuel == 0 || self.deadline.expired() {
+            // If all runs are too long, more of them are no use.
+            let is_futile = size > SMALL && trial.result == Err(Stop::Spent) && !self.progress.has_ended;
+            if found.is_some() || fuel == 0 || is_futile || self.deadline.expired() {
                 return found;
             }
         }

@@ -9,7 +9,7 @@ use super::loops::Visit;
 use super::machine::{Outcome, Stop};
 use super::state::State;
 use super::{Cycle, Site, Value};
-use crate::logic::{Op, Term, Terms, Var};
+use crate::logic::{Kind, Op, Term, Terms, Var};
 use crate::program::{Modality, ProcId, Stmt};
 use crate::vc::Check;
 
@@ -284,7 +284,11 @@ impl<'a> Interpreter<'a> {
             let given: Vec<Term> = set.iter().map(|part| part.before).collect();
             set.retain(|part| self.entails(&given, part.after) == Some(true));
             if set.len() == given.len() {
-                return Ok(None);
+                let goes_on = terms.implies(terms.and(given), terms.and([enters, can_be_made]));
+                if !self.arrange(goes_on, round, &any) {
+                    return Ok(None);
+                }
+                break;
             }
         }
         for position in (0..set.len()).rev() {
@@ -294,6 +298,20 @@ impl<'a> Interpreter<'a> {
             }
         }
         Ok(Some(terms.and(set.iter().map(|part| part.formula))))
+    }
+
+    /// Looks for a model in which `formula` holds for all values of the unknowns in `any`, such as one in which
+    /// an array lacks what a loop searches it for. If there is one, the run keeps to it.
+    fn arrange(&mut self, formula: Term, round: &Round, any: &State) -> bool {
+        let (terms, ledger) = (self.terms, &mut self.machine.ledger);
+        let unknowns: Vec<Var> =
+            round.written.iter().filter_map(|&var| terms.as_var(any.get(var)?.to_term(terms))).collect();
+        let always = terms.forall(&unknowns, ledger.certainly(terms, formula));
+        let is_about_model = |term| matches!(terms.kind(term), Kind::Fun(_) | Kind::Op(Op::Select, _));
+        let is_possible = terms.subterms([always]).any(is_about_model)
+            && self.judge.as_mut().is_some_and(|judge| judge.allows(ledger, always) == Some(true));
+        ledger.conditions.extend(is_possible.then_some(always));
+        is_possible
     }
 
     /// `state`, with unknown values for what the cycle writes.

@@ -14,6 +14,8 @@ use crate::syntax::Span;
 use crate::vc::Exactness;
 
 const MOST_PATHS: usize = 4096;
+/// For each path, in turn, so that one that never ends does not starve the others.
+const FUEL: [u64; 3] = [100_000, 10_000_000, u64::MAX];
 
 /// The part of a model that is given. The solver looks for the rest.
 #[derive(Default)]
@@ -54,14 +56,16 @@ pub fn replay(problem: &Problem, given: &Given, guide: &mut impl Guide, deadline
     for &(var, term) in &given.initial {
         plan.values.insert(Slot::Initial(var), Value::of_term(problem.terms, term));
     }
-    let mut follow = |plan: &Plan| {
+    let mut follow = |plan: &Plan, fuel| {
         guide.restart();
-        let mut interpreter = Interpreter::thorough(&setting, plan, deadline, u64::MAX);
+        let mut interpreter = Interpreter::thorough(&setting, plan, deadline, fuel);
         (interpreter.guide, interpreter.seeking) =
             (Some(guide as &mut dyn Guide), given.lasso.map(|(cycle, set)| Seeking::Given(cycle, set)));
         interpreter.finish()
     };
-    explore(plan, MOST_PATHS, &mut follow)
+    let attempts = FUEL.into_iter().take_while(|_| !deadline.expired());
+    let mut outcomes = attempts.map(|fuel| explore(plan.clone(), MOST_PATHS, &mut |plan| follow(plan, fuel)));
+    outcomes.find(|outcome| !matches!(outcome, Replayed::Undecided)).unwrap_or(Replayed::Undecided)
 }
 
 /// Follows `plan` along up to `paths` ways through the branches that the solver leaves free, until one fails.

@@ -14,7 +14,7 @@ pub struct Run {
     pub inputs: Vec<(Var, Value)>,
     /// The applications that only the model gives a value, such as `(f 1)` and `(div 3 0)`.
     pub points: Vec<(Term, Value)>,
-    /// The declared functions that it depends on.
+    /// The declared functions that it depends on, but for those that axioms define by recursion.
     pub functions: Vec<(Fun, Interpretation)>,
     /// All of them in order, but for those of iterations that were leapt over.
     pub choices: Vec<Choice>,

@@ -70,6 +70,7 @@ impl Interpreter<'_> {
         each_value(&mut run, |value| *value = settler.settle(value));
         settler.add_points(&mut run, &applications);
         run.functions = settler.functions();
+        run.functions.extend(self.setting.equations.interpretations());
         run.lasso = self.notes.endless.take().map(|endless| settler.lasso(endless));
         Some(run)
     }
@@ -186,6 +187,16 @@ impl Model {
 
         let Hearing { mut session, elements, .. } = hearing;
         let values = session.values(&sendable, machine.deadline).ok()?;
+        let is_simple = |term| {
+            terms.as_var(term).is_some()
+                && matches!(
+                    terms.sort_kind(terms.sort(term)),
+                    SortKind::Bool | SortKind::Int | SortKind::BitVec(_)
+                )
+        };
+        if asked.iter().zip(&values).any(|(&term, value)| value.is_none() && is_simple(term)) {
+            return None;
+        }
         let values: Vec<(Term, Term)> =
             asked.into_iter().zip(values).filter_map(|(term, value)| Some((term, value?))).collect();
         let functions = Vec::from_iter(functions);
@@ -269,7 +280,14 @@ impl Settler<'_, '_> {
         let (sort, ledger) = (self.terms.var_sort(name), self.ledger);
         let rest =
             self.model.values.get(&name.term()).copied().unwrap_or_else(|| plain_term(self.terms, sort));
-        let mut settled = Array::over(sort, Base::Settled(rest));
+        let is_quantified_over = |&condition: &Term| {
+            self.terms.has_binder(condition) && !self.terms.occurring(&[name], vec![condition]).is_empty()
+        };
+        let mut settled = match Value::of_term(self.terms, rest) {
+            // All its entries matter then.
+            Value::Array(whole) if ledger.conditions.iter().any(is_quantified_over) => Array::clone(&whole),
+            _ => Array::over(sort, Base::Settled(rest)),
+        };
         for (index, entry) in self.reads.get(&name).cloned().unwrap_or_default() {
             let (index, entry) = (self.value_of(index), self.value_of(entry));
             if index.is_key() {
@@ -339,7 +357,7 @@ impl Settler<'_, '_> {
 }
 
 /// The plainest value of `sort`.
-pub(super) fn plain_term(terms: &Terms, sort: Sort) -> Term {
+fn plain_term(terms: &Terms, sort: Sort) -> Term {
     let array = match terms.sort_kind(sort) {
         SortKind::Array(_, element) => terms.const_array(sort, deep(|| plain_term(terms, *element))).ok(),
         _ => None,

@@ -175,6 +175,10 @@ fn loops_that_never_end_get_a_lasso() {
         "(wp (while (> x 0) (block {|(assume (< x 40))} (assign (x (+ x 1))))) true)",
         "termination",
     );
+    refute_claim(
+        "(=> (= i 0) (= (select a {-1|50}) x) (wp (while (distinct (select a i) x) (assign (i (+ i 1)))) true))",
+        "termination",
+    );
     refute_claim("(dia (while (> x 0) {(assign (x (+ x 1)))|(havoc x)}) true)", "termination");
 }
 
@@ -215,6 +219,8 @@ fn dia_is_refuted_only_if_the_angel_has_no_way() {
 #[test]
 fn operators_in_other_positions_mean_what_they_say() {
     let counting = "(wp (while (< i 3) (assign (i (+ i 1))) :invariant false) (= i 3))";
+    refute_claim("(not ({box|wp} (while true (assign (b (not b)))) true))", "postcondition");
+    refute_claim("(dia (block (havoc y) (while {true|(> y 0)} (if (> y 0) (assign (b (not b)))))) true)", "");
     refute_claim(&format!("(=> (= i {{0|4}}) (not {counting}))"), "postcondition");
     refute_claim(&format!("(=> (= i 0) (= {{false|true}} {counting}))"), "postcondition");
     refute_claim(&format!("(=> (= i 0) {counting} (wp (block) {{false|true}}))"), "postcondition");
@@ -310,6 +316,13 @@ fn axioms_that_define_a_function_need_no_model() {
         (assert (forall ((k Int)) (=> {(> k 0)|true} (= (factorial k) (* k (factorial (- k 1)))))))
         (assert-counterexample (= n 4) (block) (= (factorial n) 25))";
     refute(factorial, "postcondition");
+    let length = "(declare-datatype L ((nil) (cons (head Int) (tail L)))) (declare-const l L) (declare-fun length (L) Int)
+        (assert (= (length nil) 0)) (assert (forall ((h Int) (t L)) (= (length (cons h t)) (+ 1 (length t)))))
+        (assert (forall ((t L)) {(>= (length t) 0)|(< (length t) 9)})) (assert-counterexample true (block) (< (length l) 2))";
+    refute(length, "postcondition");
+    let partial = "(declare-fun f (Int) Int) (assert (forall ((k Int)) (=> (> k 0) (= (f k) (f (- k 1))))))
+        (assert-counterexample true (block) (distinct (f 3) {77|(+ (f 1) 1)}))";
+    refute(partial, "postcondition");
 }
 
 #[test]
