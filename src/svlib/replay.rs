@@ -219,7 +219,8 @@ impl<'a> Follower<'a> {
         self.progress.is_stuck = true;
         let (terms, step) = (&self.script.terms, self.peek().filter(|_| fits)?);
         let is_ours = |var: &Var| self.question.source.roles.contains_key(var);
-        let mut values: Vec<Option<Term>> = vars.iter().map(|var| self.idle_value(*var)).collect();
+        let mut values: Vec<Option<Term>> =
+            vars.iter().map(|var| is_ours(var).then_some(Term::TRUE)).collect();
         for (name, value) in &step.values {
             let position = vars.iter().position(|var| !is_ours(var) && terms.name(*var) == name)?;
             if let Some(value) = value {
@@ -230,12 +231,6 @@ impl<'a> Follower<'a> {
         Some(values)
     }
 
-    /// A value for a variable of ours that is not read before it is chosen again.
-    fn idle_value(&self, var: Var) -> Option<Term> {
-        let role = self.question.source.roles.get(&var)?;
-        Some(if let Role::Branch(_) = role { self.script.terms.int(0) } else { Term::FALSE })
-    }
-
     /// The step for the start of a procedure may be left out.
     fn start(&mut self, procedure: usize, vars: &[Var]) -> Values {
         let name = &self.script.program.procedures[procedure].name;
@@ -244,7 +239,7 @@ impl<'a> Follower<'a> {
             Some(StepKind::Start(_)) => self.progress.is_misnamed = true,
             _ => {}
         }
-        Some(vars.iter().map(|&var| self.idle_value(var)).collect())
+        Some(vec![None; vars.len()])
     }
 }
 
@@ -268,7 +263,7 @@ impl Guide for Follower<'_> {
             None => self.take(next == Some(&StepKind::Havoc), vars),
             Some(&Role::Branch(count)) => {
                 let branch = if let Some(&StepKind::Choice(branch)) = next { branch } else { count };
-                self.take(branch < count, vars).map(|_| vec![Some(self.script.terms.int(branch))])
+                self.take(branch < count, &[]).map(|_| vec![Some(self.script.terms.int(branch))])
             }
             Some(&Role::Offer(place)) => Some(vec![Some(self.leaps_at(place).into())]),
             Some(Role::Fork) => Some(vec![None]),

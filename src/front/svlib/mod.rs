@@ -9,7 +9,7 @@ mod trace;
 mod tree;
 mod witness;
 
-pub use lower::{Duty, Liveness, LoopSource, Lowered, Purpose, Query, Role, SourceMap, lower};
+pub use lower::{Duty, Liveness, Lowered, Purpose, Query, Role, SourceMap, lower};
 pub use script::{Command, ONE_CALL, Script};
 pub use trace::{Conclusion, Step, StepKind, Trace};
 pub use tree::{Annotation, NodeKind, Place, Program, Property};

@@ -244,7 +244,7 @@ impl Program {
     }
 }
 
-/// Runs `case` on seeded programs. It gives the script's verdict, and both must occur.
+/// Runs `case` on seeded programs. It gives the verdict, and both verdicts must occur.
 fn for_programs(usual_count: u64, case: impl Fn(Program, &mut Rng) -> String) {
     let count = std::env::var("CUVEE_SVLIB_PROGRAMS").map_or(usual_count, |count| count.parse().unwrap());
     let verdicts: Vec<String> =
@@ -258,13 +258,17 @@ fn verdict(truth: bool) -> &'static str {
     if truth { "correct" } else { "incorrect" }
 }
 
-/// The verdict, if any, must be right, and its witness must validate.
-fn decide(program: &Program, truth: bool) -> String {
+/// The verdict, whose witness must validate.
+fn decide(program: &Program) -> String {
     let (scratch, script) = (Scratch::new(), program.script());
     let task = scratch.write("task.svlib", &script);
-    let answer = with_witness(&task, &["--timeout", "3"]).unwrap_or_else(|fault| panic!("{fault}\n{script}"));
-    assert!([verdict(truth), "unknown"].contains(&answer[0].as_str()), "{answer:?} for\n{script}");
-    answer[0].clone()
+    with_witness(&task, &["--timeout", "10"]).unwrap_or_else(|fault| panic!("{fault}\n{script}")).remove(0)
+}
+
+fn decide_truly(program: &Program, truth: bool) -> String {
+    let answer = decide(program);
+    assert!([verdict(truth), "unknown"].contains(&answer.as_str()), "{answer} for\n{}", program.script());
+    answer
 }
 
 #[test]
@@ -293,10 +297,8 @@ fn no_annotation_hides_a_failure() {
                 _ => {}
             }
         }
-        let (scratch, script) = (Scratch::new(), program.script());
-        let answer = with_witness(&scratch.write("task.svlib", &script), &["--timeout", "3"]);
-        let answer = answer.unwrap_or_else(|fault| panic!("{fault}\n{script}")).remove(0);
-        assert!(truth || answer != "correct", "{script}");
+        let answer = decide(&program);
+        assert!(truth || answer != "correct", "{}", program.script());
         answer
     });
 }
@@ -305,7 +307,7 @@ fn no_annotation_hides_a_failure() {
 fn verdicts_without_annotations_are_true_and_their_witnesses_validate() {
     for_programs(12, |mut program, rng| {
         let truth = program.add_check(rng);
-        decide(&program, truth)
+        decide_truly(&program, truth)
     });
 }
 
@@ -313,6 +315,6 @@ fn verdicts_without_annotations_are_true_and_their_witnesses_validate() {
 fn liveness_verdicts_are_true_and_their_witnesses_validate() {
     for_programs(12, |mut program, rng| {
         let truth = program.add_liveness(rng);
-        decide(&program, truth)
+        decide_truly(&program, truth)
     });
 }

@@ -14,8 +14,9 @@ impl Lowering<'_> {
     pub(super) fn leap(&mut self, id: NodeId, modified: &IndexSet<Var>, kind: Selector) -> Stmt {
         let node = self.node(id);
         let claims = node.annotations.iter().filter_map(|annotation| kind(&annotation.property));
-        let post = self.on_arrival(id, self.terms.and(claims.map(|claim| claim.term)));
-        let vars = [self.marker(Role::Leap(self.place(id)))].into_iter().chain(modified.iter().copied());
+        let marker = self.marker(Role::Leap(self.place(id)));
+        let post = self.on_arrival(id, self.terms.and(claims.map(|claim| claim.term).chain([marker.term()])));
+        let vars = [marker].into_iter().chain(modified.iter().copied());
         Stmt::new(StmtKind::Spec(Spec { vars: vars.collect(), post, role: SpecRole::Assumption }), node.span)
     }
 

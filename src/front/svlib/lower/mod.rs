@@ -121,7 +121,7 @@ struct Frame {
     is_entered: Vec<bool>,
     labels: FxHashMap<(NodeId, Side), Label>,
     exit: Option<Label>,
-    /// The variables that we add.
+    /// The locals that we add.
     hidden: Vec<Var>,
     /// Whether it is recursive, and the recursion must end.
     is_measured: bool,
@@ -168,12 +168,14 @@ impl<'a> Lowering<'a> {
         var
     }
 
+    /// It is chosen before it is read. It is not among the locals, so that no inferred annotation mentions it.
     fn marker(&mut self, role: Role) -> Var {
-        let var = match role {
-            Role::Branch(_) => self.hidden("choice", Sort::INT),
-            Role::Leap(_) | Role::Offer(_) => self.hidden("leap", Sort::BOOL),
-            Role::Fork => self.hidden("by-contract", Sort::BOOL),
+        let (name, sort) = match role {
+            Role::Branch(_) => ("choice", Sort::INT),
+            Role::Leap(_) | Role::Offer(_) => ("leap", Sort::BOOL),
+            Role::Fork => ("by-contract", Sort::BOOL),
         };
+        let var = self.terms.var(name, sort, VarKind::Bound);
         self.source.roles.insert(var, role);
         var
     }

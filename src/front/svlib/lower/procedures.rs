@@ -44,7 +44,6 @@ impl Lowering<'_> {
         let (terms, entry) = (self.terms, &self.program.procedures[query.procedure]);
         let body = block(self.body(query.procedure, false)?, query.span);
         let mut unset = [entry.outputs.clone(), self.locals()].concat();
-        unset.retain(|var| !self.source.roles.contains_key(var));
         if unset.is_empty() {
             // A trace opens with the step for this choice.
             unset.push(self.hidden("start", Sort::BOOL));
