@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::svlib::{Place, Query, Script};
-use crate::logic::{Fun, FunKind, Kind, Sort, SortKind, Symbol, Term, Var, VarKind};
+use crate::logic::{Definition, Fun, FunKind, Kind, Op, Sort, SortKind, Symbol, Term, Terms, Var, VarKind};
 use crate::syntax::{deep, write_symbol};
 
 /// Where a term stands.
@@ -27,6 +27,7 @@ pub struct Wording<'a> {
     number: usize,
     helper_names: IndexMap<Symbol, String>,
     helpers: Vec<String>,
+    sizes: FxHashMap<Sort, Fun>,
 }
 
 /// The rewriting of one term.
@@ -46,7 +47,14 @@ pub fn symbol(name: &str) -> String {
 
 impl<'a> Wording<'a> {
     pub fn new(script: &'a Script, query: &'a Query, number: usize) -> Self {
-        Wording { script, query, number, helper_names: IndexMap::new(), helpers: Vec::new() }
+        Wording {
+            script,
+            query,
+            number,
+            helper_names: IndexMap::new(),
+            helpers: Vec::new(),
+            sizes: FxHashMap::default(),
+        }
     }
 
     /// The definitions that the terms so far need.
@@ -65,13 +73,17 @@ impl<'a> Wording<'a> {
         self.text(terms.exists(&hidden, formula), setting)
     }
 
-    /// A part of a measure as an integer.
+    /// A part of a measure as an integer that falls when it does.
     pub fn integer(&mut self, term: Term, setting: Setting) -> Worded<String> {
-        let (terms, text) = (&self.script.terms, self.text(self.at_head(term, setting), setting)?);
-        match terms.sort_kind(terms.sort(term)) {
-            SortKind::Int => Ok(text),
-            SortKind::BitVec(_) => Ok(format!("(bv2nat {text})")),
-            _ => Err(format!("the measure {text} is not an integer")),
+        let (terms, term) = (&self.script.terms, self.at_head(term, setting));
+        let sort = terms.sort(term);
+        match terms.sort_kind(sort) {
+            SortKind::Int => self.text(term, setting),
+            SortKind::BitVec(_) => Ok(format!("(bv2nat {})", self.text(term, setting)?)),
+            _ => {
+                let size = *self.sizes.entry(sort).or_insert_with(|| define_size(terms, sort));
+                self.text(terms.apply(Op::Abs, &[terms.call(size, &[term])]), setting)
+            }
         }
     }
 
@@ -285,4 +297,21 @@ impl<'a> Wording<'a> {
         });
         Ok(())
     }
+}
+
+/// Counts the parts of a value that have its own datatype. With `abs`, it takes no induction to see that a
+/// field's count is lower.
+fn define_size(terms: &Terms, sort: Sort) -> Fun {
+    let size = terms.declare_fun("size", vec![sort], Sort::INT, FunKind::Defined);
+    let (value, mut body) = (terms.var("value", sort, VarKind::Bound), terms.int(0));
+    for constructor in terms.datatype_of(sort).into_iter().flat_map(|datatype| &datatype.constructors) {
+        let fields = constructor.fields.iter().map(|&field| terms.call(field, &[value.term()]));
+        let counts =
+            fields.filter(|&field| terms.sort(field) == sort).map(|field| terms.call(size, &[field]));
+        let sum = counts
+            .fold(terms.int(1), |sum, count| terms.apply(Op::Add, &[sum, terms.apply(Op::Abs, &[count])]));
+        body = terms.ite(terms.call(constructor.test, &[value.term()]), sum, body);
+    }
+    terms.define(size, Definition { parameters: vec![value], body, group: [size].into() });
+    size
 }

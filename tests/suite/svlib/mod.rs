@@ -5,8 +5,9 @@ mod random;
 mod witnesses;
 
 use std::path::Path;
+use std::process::Command;
 
-use crate::common::{Run, Scratch, check_all, cuvee, files};
+use crate::common::{BINARY, Run, Scratch, check_all, cuvee, files, root, z3};
 
 /// Long enough for a busy machine. No test waits for it.
 const PATIENT: [&str; 2] = ["--timeout", "120"];
@@ -99,4 +100,16 @@ fn an_endless_loop_that_visits_a_tag_once_is_not_refuted() {
     let report = cuvee(["verify", &task, "--no-infer", "--timeout", "2", "--format", "json"], "").stdout;
     let report: serde_json::Value = serde_json::from_str(&report).unwrap();
     assert!(["unproved", "unknown"].contains(&report["files"][0]["verdict"].as_str().unwrap()), "{report}");
+}
+
+#[test]
+fn the_script_for_a_corpus_finds_that_tampered_witnesses_do_not_validate() {
+    let names =
+        ["correct/termination", "correct/recursion-inferred", "incorrect/choice", "incorrect/termination"];
+    let mut script = Command::new(root().join("scripts/check-witnesses"));
+    script.current_dir(root()).env("CUVEE_Z3", z3()).arg(BINARY).args(PATIENT);
+    let run =
+        Run::from(script.args(names.map(|name| format!("tests/cases/svlib/{name}.svlib"))).output().unwrap());
+    let expected = "    2 correctness witness validates\n    4 tampered one does not\n    2 violation witness validates\n";
+    assert_eq!((run.status, run.stdout.as_str()), (0, expected), "{}", run.stderr);
 }
