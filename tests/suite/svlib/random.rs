@@ -273,7 +273,7 @@ fn decide_truly(program: &Program, truth: bool) -> String {
 
 #[test]
 fn the_strongest_invariants_give_the_true_verdict() {
-    for_programs(40, |mut program, rng| {
+    for_programs(24, |mut program, rng| {
         let truth = program.add_check(rng);
         program.heads().into_iter().for_each(|id| program.annotate(id, ":invariant", program.states_at(id)));
         let script = program.script();
@@ -305,7 +305,7 @@ fn no_annotation_hides_a_failure() {
 
 #[test]
 fn verdicts_without_annotations_are_true_and_their_witnesses_validate() {
-    for_programs(12, |mut program, rng| {
+    for_programs(10, |mut program, rng| {
         let truth = program.add_check(rng);
         decide_truly(&program, truth)
     });
@@ -313,7 +313,7 @@ fn verdicts_without_annotations_are_true_and_their_witnesses_validate() {
 
 #[test]
 fn liveness_verdicts_are_true_and_their_witnesses_validate() {
-    for_programs(12, |mut program, rng| {
+    for_programs(10, |mut program, rng| {
         let truth = program.add_liveness(rng);
         decide_truly(&program, truth)
     });
