@@ -92,7 +92,7 @@ impl Inference<'_> {
             places.iter().flat_map(|&place| self.known(place).iter().map(move |&fact| (place, fact)));
         let spare: Vec<(Place, Term)> = visible.filter(is_new).collect();
         let bare = Knowledge { terms, sites: &self.sites, facts: chosen };
-        if spare.is_empty() || self.oracle.refutes(bare.violation(duty), deadline)? {
+        if spare.is_empty() || self.oracle.refutes_readily(bare.violation(duty), deadline)? {
             return Ok(Vec::new());
         }
         if matches!(
@@ -192,7 +192,7 @@ impl Inference<'_> {
         }
         let knowledge = Knowledge { terms: self.terms, sites: &self.sites, facts: &proof.facts };
         for duty in due.values() {
-            if !self.oracle.refutes(knowledge.violation(duty), deadline)? {
+            if !self.oracle.refutes_readily(knowledge.violation(duty), deadline)? {
                 return Ok(false);
             }
         }

@@ -30,6 +30,7 @@ mod survey;
 mod table;
 mod templates;
 mod tidy;
+mod unfold;
 
 use indexmap::IndexSet;
 

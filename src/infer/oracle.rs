@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
+use super::unfold::without_sums;
 use crate::execute::Problem;
 use crate::logic::{Kind, Op, SortKind, Term, Terms};
 use crate::solver::{Answer, Deadline, Mode, Reason, Session, SolverError};
@@ -119,6 +120,18 @@ impl<'a> Oracle<'a> {
         Ok(self.satisfiable(formula, deadline)? == Answer::Unsat)
     }
 
+    /// Like `refutes`, for a question that is as likely to be open: quantifiers are only matched.
+    pub fn refutes_readily(&mut self, formula: Term, deadline: &Deadline) -> Asked<bool> {
+        match self.difficulty(formula) {
+            Difficulty::Quantified => {
+                let limit = deadline.within(self.patience / 3);
+                Ok(self.ask(formula, Difficulty::Quantified, &[Attempt::Matching], &[], &limit)?.0
+                    == Answer::Unsat)
+            }
+            _ => self.refutes(formula, deadline),
+        }
+    }
+
     /// The values of `probes` in a model of `formula`.
     pub fn example(&mut self, formula: Term, probes: &[Term], deadline: &Deadline) -> Asked<Example> {
         let difficulty = self.difficulty(formula);
@@ -143,7 +156,7 @@ impl<'a> Oracle<'a> {
         let session =
             if difficulty == Difficulty::Quantified { &mut self.matcher } else { &mut self.session };
         session.push();
-        session.assert(formula);
+        session.assert(without_sums(self.terms, formula, &[]).0);
         let core = match session.check_assuming(switches, &limit) {
             Ok(Answer::Unsat) => session.unsat_core(deadline),
             other => other.map(|_| None),
@@ -171,13 +184,14 @@ impl<'a> Oracle<'a> {
         if formula == Term::FALSE || self.unsatisfiable.contains(&formula) {
             return Ok((Answer::Unsat, None));
         }
+        let (asked, probes) = without_sums(self.terms, formula, probes);
         let mut last = (Answer::Unknown(Reason::Timeout), None);
         for &attempt in attempts.iter().take_while(|_| !deadline.expired()) {
             let limit = self.limit(difficulty, deadline);
             let session = if attempt == Attempt::Matching { &mut self.matcher } else { &mut self.session };
             self.queries += 1; //DEBUG
             session.push();
-            let result = attempt.make(session, formula, probes, &limit, deadline);
+            let result = attempt.make(session, asked, &probes, &limit, deadline);
             session.pop();
             last = result?;
             if matches!(last.0, Answer::Sat | Answer::Unsat) {

@@ -41,20 +41,22 @@ impl Terms {
         Some(fun)
     }
 
+    /// The definition of `fun`, if `define_sum` made it. The parameters of a user's definition are `Bound`.
+    pub fn sum_definition(&self, fun: Fun) -> Option<&Definition> {
+        let definition = self.function(fun).definition()?;
+        (self.var_kind(*definition.parameters.last()?) == VarKind::Fresh).then_some(definition)
+    }
+
     /// The `define-fun-rec` commands, in the user's names, that must come before `roots` in a file.
     pub fn sum_definitions(&self, roots: impl IntoIterator<Item = Term>) -> Vec<String> {
         let mut commands = Vec::new();
         for term in self.subterms(roots) {
             let Kind::Fun(fun) = self.kind(term) else { continue };
-            let function = self.function(*fun);
-            // The parameters of a user's definition are `Bound`.
-            let is_ours =
-                |one: &&Definition| one.parameters.iter().any(|&var| self.var_kind(var) == VarKind::Fresh);
-            let Some(definition) = function.definition().filter(is_ours) else { continue };
+            let Some(definition) = self.sum_definition(*fun) else { continue };
             let inner = self.args(self.args(definition.body)[2])[1];
             let (parameters, body) =
                 (self.signature_text(&definition.parameters), self.text(definition.body));
-            let own = format!("(define-fun-rec {} ({parameters}) Int {body})", function.name);
+            let own = format!("(define-fun-rec {} ({parameters}) Int {body})", self.function(*fun).name);
             for command in self.sum_definitions([inner]).into_iter().chain([own]) {
                 if !commands.contains(&command) {
                     commands.push(command);

@@ -1,5 +1,6 @@
 //! Tests of the `cuvee` binary with real solvers, a module for each topic.
 
+mod arrays;
 mod command_line;
 mod common;
 mod conformance;

@@ -1,14 +1,15 @@
 //! What holds after `count` rounds of a loop: its closed forms, what it has checked, and bounds on the rest.
 
 use indexmap::IndexMap;
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
 use super::algebra::Bound;
 use super::course::{Course, Location, Write};
 use super::facts::Facts;
 use super::recurrence::Stretch;
+use super::simplify::Case;
 use crate::infer::polynomial::{Polynomial, Rational};
-use crate::logic::{Op, Sort, Term};
+use crate::logic::{Op, Sort, Term, Terms};
 use crate::syntax::deep;
 
 /// Formulas over the symbols of a course.
@@ -23,6 +24,12 @@ pub struct Findings {
 enum Side {
     Lower,
     Upper,
+}
+
+impl Side {
+    fn bound(self, terms: &Terms, cell: Term, limit: Term) -> Term {
+        terms.apply(Op::Le, &if self == Side::Upper { [cell, limit] } else { [limit, cell] })
+    }
 }
 
 impl Course<'_> {
@@ -62,24 +69,54 @@ impl Course<'_> {
         let (algebra, terms) = (self.algebra, self.algebra.terms);
         algebra.renew_allowance();
         let cases = algebra.cases(contents, facts);
-        let is_first_value = |value| match terms.as_op(value) {
-            Some((Op::Select, &[array, _])) => terms.as_var(array).is_some_and(|array| {
-                terms.name(array) == terms.name(location.var)
-                    && cases.iter().all(|case| {
-                        case.value == value
-                            && !algebra.mentions(terms.and(case.conditions.clone()), array.term())
-                            || !algebra.mentions(case.value, array.term())
-                    })
-            }),
-            _ => false,
+        let is_first_value = |case: &Case| {
+            let Some((Op::Select, &[array, _])) = terms.as_op(case.value) else { return false };
+            let reads_array = |other: &Case| {
+                let mut parts =
+                    other.conditions.iter().chain(Some(&other.value).filter(|&&value| value != case.value));
+                parts.any(|&part| algebra.mentions(part, array))
+            };
+            self.is_earlier_value(array, location) && !cases.iter().any(reads_array)
         };
-        let are_frames: Vec<bool> = cases.iter().map(|case| is_first_value(case.value)).collect();
+        let are_frames: Vec<bool> = cases.iter().map(is_first_value).collect();
         for (case, is_frame) in cases.into_iter().zip(are_frames) {
-            let (indices, case, cell) = self.pin(case, location);
-            let formula =
-                terms.forall(&indices, terms.implies(terms.and(case.conditions), terms.eq(cell, case.value)));
-            if is_frame { &mut findings.frames } else { &mut findings.main }.push(formula);
+            let (indices, Case { conditions, value }, cell) = self.pin(case, location);
+            let claims =
+                [terms.eq(cell, value)].into_iter().chain(self.inherited_bounds(location, cell, value));
+            let formulas = claims
+                .map(|claim| terms.forall(&indices, terms.implies(terms.and(conditions.clone()), claim)));
+            if is_frame { &mut findings.frames } else { &mut findings.main }.extend(formulas);
         }
+    }
+
+    /// Whether `term` is a symbol for a value that `location` had before, or a cell of one.
+    fn is_earlier_value(&self, term: Term, location: &Location) -> bool {
+        let terms = self.algebra.terms;
+        match terms.as_op(term) {
+            Some((Op::Select, &[array, _])) => self.is_earlier_value(array, location),
+            _ => terms.as_var(term).is_some_and(|symbol| terms.name(symbol) == terms.name(location.var)),
+        }
+    }
+
+    /// Where `value` is an earlier value plus something, the bounds that follow from those on the earlier
+    /// one, which itself may have no name any more.
+    fn inherited_bounds(&self, location: &Location, cell: Term, value: Term) -> Vec<Term> {
+        let algebra = self.algebra;
+        let is_base = |&atom: &Term| {
+            self.is_earlier_value(atom, location)
+                && algebra.linear_in(value, atom).is_some_and(|line| line.0.is_one())
+        };
+        let Some(base) = algebra.polynomial(value).atoms().into_iter().find(is_base) else {
+            return Vec::new();
+        };
+        let inherit = |side: Side| {
+            Some(side.bound(
+                algebra.terms,
+                cell,
+                algebra.replace(value, &[(base, self.known_bound(base, side)?)]),
+            ))
+        };
+        [Side::Lower, Side::Upper].into_iter().filter_map(inherit).collect()
     }
 
     /// For an array with no closed form: its cell on arrival where no round may have written, else its cell.
@@ -156,8 +193,8 @@ impl Course<'_> {
                     continue;
                 };
                 for case in algebra.cases(bound, &self.at_head().0) {
-                    let sides = if side == Side::Upper { [cell, case.value] } else { [case.value, cell] };
-                    bounds.push(terms.implies(terms.and(case.conditions), terms.apply(Op::Le, &sides)));
+                    bounds
+                        .push(terms.implies(terms.and(case.conditions), side.bound(terms, cell, case.value)));
                 }
             }
         }
@@ -180,15 +217,20 @@ impl Course<'_> {
 
     fn without_remainders(&self, value: Term, side: Side) -> Term {
         let algebra = self.algebra;
-        let bounded = |(coefficient, atoms): (&Rational, &[Term])| match atoms {
-            &[atom] if self.depends_on_round(atom) || self.varies(atom) => match algebra.remainder(atom) {
-                Some((remainder, largest)) if remainder == Polynomial::atom(atom) => {
-                    let is_largest = coefficient.is_positive() == (side == Side::Upper);
-                    if is_largest { largest.scaled(coefficient) } else { Polynomial::default() }
+        let bounded = |(coefficient, atoms): (&Rational, &[Term])| {
+            let summand = Polynomial::monomial(coefficient.clone(), atoms);
+            let &[atom] = atoms else { return summand };
+            let is_open = self.depends_on_round(atom) || self.varies(atom);
+            match algebra
+                .remainder(atom)
+                .filter(|(remainder, _)| is_open && *remainder == Polynomial::atom(atom))
+            {
+                Some((_, largest)) if coefficient.is_positive() == (side == Side::Upper) => {
+                    largest.scaled(coefficient)
                 }
-                _ => Polynomial::monomial(coefficient.clone(), atoms),
-            },
-            _ => Polynomial::monomial(coefficient.clone(), atoms),
+                Some(_) => Polynomial::default(),
+                None => summand,
+            }
         };
         algebra.term(&algebra.polynomial(value).summands().map(bounded).sum())
     }

@@ -53,6 +53,7 @@ impl Course<'_> {
         let (algebra, terms) = (self.algebra, self.algebra.terms);
         let cause =
             terms.and(update.conditions.iter().copied().filter(|&test| !algebra.mentions(test, cell)));
+        let is_flag = !self.varies(update.value) && !self.depends_on_round(update.value);
         let unchanged = terms.eq(cell, start);
         let effect = if self.varies(update.value) { Term::TRUE } else { terms.eq(cell, update.value) };
         let happened = terms.and([cause, effect]);
@@ -63,7 +64,8 @@ impl Course<'_> {
         if !self.depends_on_round(cause) {
             return guesses;
         }
-        guesses.push(terms.implies(unchanged, self.in_all_rounds(terms.not(cause))));
+        let unset = if is_flag { terms.not(effect) } else { unchanged };
+        guesses.push(terms.implies(unset, self.in_all_rounds(terms.not(cause))));
         guesses.push(terms.or([unchanged, self.at(happened, algebra.plus(to, -1))]));
         let round =
             (terms.sort(cell) == Sort::INT).then(|| algebra.solve_for(self.round.term(), update.value, cell));
