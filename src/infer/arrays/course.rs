@@ -45,7 +45,9 @@ pub struct Course<'a> {
     pub count: Var,
     pub locations: Vec<Location>,
     pub guard: Term,
-    /// What a round has found out if it comes back to the head.
+    /// That a round comes back to the head: its guard holds, and it takes no exit.
+    pub returns: Term,
+    /// What a round has assumed on the way.
     pub passed: Term,
     /// What a round asserts.
     pub due: Vec<Term>,
@@ -121,7 +123,8 @@ impl Course<'_> {
     fn solve_read(&mut self, pending: &[usize], sums: Sums) -> bool {
         let algebra = self.algebra;
         let steps = pending.iter().map(|&position| self.locations[position].step);
-        let reads: Vec<Term> = steps.chain([self.guard]).flat_map(|term| algebra.open_parts(term)).collect();
+        let reads: Vec<Term> =
+            steps.chain([self.returns]).flat_map(|term| algebra.open_parts(term)).collect();
         for (read, &position) in reads.into_iter().flat_map(|read| pending.iter().map(move |one| (read, one)))
         {
             let location = &self.locations[position];
@@ -197,7 +200,8 @@ impl Course<'_> {
 
     fn replace(&mut self, replacements: &[(Term, Term)]) {
         let algebra = self.algebra;
-        self.guard = algebra.reduce(algebra.replace(self.guard, replacements), &self.facts);
+        [self.guard, self.returns] = [self.guard, self.returns]
+            .map(|test| algebra.reduce(algebra.replace(test, replacements), &self.facts));
         let inside = self.inside();
         for location in self.locations.iter_mut().filter(|location| location.closed.is_none()) {
             location.step = algebra.reduce(algebra.replace(location.step, replacements), &inside);
@@ -222,43 +226,43 @@ impl Course<'_> {
         self.algebra.replace(term, &[(self.round.term(), round)])
     }
 
-    /// For each conjunct of the guard, the round at which it ends the loop, if that is all it does.
-    fn limits(&self) -> impl Iterator<Item = Option<Term>> {
+    /// For each conjunct of `test`, the round at which it fails, if it only counts.
+    fn limits(&self, test: Term) -> impl Iterator<Item = Option<Term>> {
         let (algebra, round) = (self.algebra, self.round.term());
-        algebra.conjuncts(self.guard).into_iter().map(move |conjunct| {
-            match algebra.bound_on(round, conjunct) {
-                _ if self.varies(conjunct) => None,
-                Bound::Below(limit) => Some(limit),
-                _ => algebra.pinned(round, algebra.terms.not(conjunct)),
-            }
+        algebra.conjuncts(test).into_iter().map(move |conjunct| match algebra.bound_on(round, conjunct) {
+            _ if self.varies(conjunct) => None,
+            Bound::Below(limit) => Some(limit),
+            _ => algebra.pinned(round, algebra.terms.not(conjunct)),
         })
+    }
+
+    fn least(&self, limits: impl Iterator<Item = Term>) -> Option<Term> {
+        limits.reduce(|one, other| self.algebra.terms.ite(self.algebra.at_most(one, other), one, other))
     }
 
     /// The round by which the loop has ended; it may be negative.
     pub fn limit(&self) -> Option<Term> {
-        let least = |one, other| self.algebra.terms.ite(self.algebra.at_most(one, other), one, other);
-        self.limits().flatten().reduce(least)
+        self.least(self.limits(self.returns).flatten())
     }
 
-    /// The number of rounds that the guard allows, if it only counts; it may be negative.
-    pub fn length(&self) -> Option<Term> {
-        self.limit().filter(|_| self.limits().all(|limit| limit.is_some()))
+    /// The first round in which `test` fails, if it only counts; it may be negative.
+    pub fn end_of(&self, test: Term) -> Option<Term> {
+        self.least(self.limits(test).collect::<Option<Vec<_>>>()?.into_iter())
     }
 
     /// That `round` is before each limit.
     pub fn before_limits(&self, round: Term) -> Vec<Term> {
-        self.limits().flatten().map(|limit| self.algebra.below(round, limit)).collect()
+        self.limits(self.returns).flatten().map(|limit| self.algebra.below(round, limit)).collect()
     }
 
     fn during(&self) -> Term {
         let (terms, round) = (self.algebra.terms, self.round.term());
-        let guards =
-            self.algebra.conjuncts(self.guard).into_iter().filter(|&conjunct| !self.varies(conjunct));
+        let tests = self.algebra.conjuncts(self.returns).into_iter().filter(|&test| !self.varies(test));
         terms.and(
             [self.algebra.at_most(terms.int(0), round)]
                 .into_iter()
                 .chain(self.before_limits(round))
-                .chain(guards),
+                .chain(tests),
         )
     }
 

@@ -155,7 +155,7 @@ impl Course<'_> {
             stores.iter().filter(is_chosen).map(|write| (write.value, write.cell)).rev().collect();
         let limits = algebra.assuming(&self.facts, terms.and(self.before_limits(self.round.term())));
         let tested =
-            terms.and([algebra.reduce(self.guard, &limits), algebra.reduce(self.passed, &self.inside())]);
+            terms.and([algebra.reduce(self.returns, &limits), algebra.reduce(self.passed, &self.inside())]);
         let formulas = algebra.conjuncts(tested).into_iter().chain(self.stored(&stores));
         let formulas = formulas.map(|formula| algebra.replace(formula, &holders));
         formulas

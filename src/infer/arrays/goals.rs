@@ -40,11 +40,11 @@ impl Visit<'_, '_> {
             asserted: Vec::new(),
         };
         let steps =
-            course.locations.iter().map(|location| location.step).chain([course.guard, course.passed]);
+            course.locations.iter().map(|location| location.step).chain([course.returns, course.passed]);
         let places = terms
             .subterms(steps)
             .filter_map(|part| Some(terms.as_op(part).filter(|one| one.0 == Op::Select)?.1[1]));
-        let placing = terms.free_vars(places.chain([course.guard]).collect::<Vec<_>>());
+        let placing = terms.free_vars(places.chain([course.returns]).collect::<Vec<_>>());
         for location in &course.locations {
             let var = location.var.term();
             let last =
@@ -85,7 +85,7 @@ pub fn is_about_arrays(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> 
 
 /// The conjuncts of all that the program assumes, asserts or promises outside its loops.
 pub fn stated(inference: &Inference, algebra: &Algebra) -> IndexSet<Term> {
-    let in_loops: Vec<_> =
+    let in_loops: IndexSet<_> =
         inference.loops().iter().flat_map(|site| site.lp.body.descendants()).map(|one| one.span).collect();
     let statements = inference.survey.statements().flat_map(|statement| match &statement.kind {
         StmtKind::Assert(_, claim)

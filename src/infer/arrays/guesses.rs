@@ -96,7 +96,7 @@ impl Course<'_> {
         let stores = self.stores().into_iter().filter(|write| algebra.mentions(write.cell, cell));
         let (holders, contents): (Vec<_>, Vec<_>) =
             stores.map(|write| ((write.value, write.cell), terms.eq(write.cell, write.value))).unzip();
-        let tests = update.conditions.iter().copied().chain(algebra.conjuncts(self.guard));
+        let tests = update.conditions.iter().copied().chain(algebra.conjuncts(self.returns));
         let facts = tests.map(|test| algebra.replace(test, &holders)).chain(contents);
         let reads_place = |&fact: &Term| {
             let is_read = |part| matches!(terms.as_op(part), Some((Op::Select, &[_, index])) if algebra.mentions(index, cell));

@@ -72,7 +72,11 @@ impl Arrays {
 impl Technique for Arrays {
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
         let timeouts = inference.oracle.timeouts;
-        for &stage in &self.stages {
+        for &stage in self.stages.iter().take_while(|_| !deadline.expired()) {
+            // Derived candidates are likely to make the proof, and work on them cannot be suspended.
+            let share =
+                inference.deadline.within(deadline.remaining().max(inference.deadline.remaining() / 2));
+            let deadline = if stage == Stage::Contents { &share } else { deadline };
             let candidates = without_repeats(inference, propose(inference, stage, deadline));
             if std::env::var("CUVEE_DEBUG").is_ok() {
                 eprintln!("stage {}", stage as u8);

@@ -3,12 +3,14 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::algebra::Algebra;
 use super::course::{Course, Location, Sums};
 use super::facts::Facts;
 use crate::infer::LoopSite;
 use crate::logic::{Sort, Term, Var};
-use crate::program::{Call, Loop, StmtKind};
+use crate::program::{Call, Loop, Stmt, StmtKind};
 use crate::syntax::Span;
 use crate::vc::{Contracts, EventKind, Executor, Flow, Player, Polarity, Rules, State};
 
@@ -42,6 +44,7 @@ impl Rules for Pass<'_> {
         let course = self.course(executor, site, &arrival);
         if self.arbitrary.get() == 0 {
             (self.observe)(Visit { pass: self, executor, site, arrival: &arrival, course: &course });
+            self.visit_inner(executor, lp, &arrival, &course);
         }
         self.leave(executor, lp, &arrival, &course)
     }
@@ -72,6 +75,7 @@ impl<'a> Pass<'a> {
             count: algebra.symbol(Sort::INT),
             locations: Vec::new(),
             guard: Term::TRUE,
+            returns: Term::TRUE,
             passed: Term::TRUE,
             due: Vec::new(),
             varying: Vec::new(),
@@ -92,12 +96,13 @@ impl<'a> Pass<'a> {
         let head = executor.choose(Player::Demon, &site.written, lp.span, arrival);
         course.guard = executor.evaluate(lp.guard, &head.state, Polarity::Mixed);
         executor.assume(course.guard, &head);
-        let known = algebra.conjuncts(executor.facts());
+        let known: FxHashSet<Term> = algebra.conjuncts(executor.facts()).into_iter().collect();
         let last = executor.run(&lp.body, head.with(head.state.saving(&head.state)));
 
         course.due = executor.obligations_since(start).iter().map(|obligation| obligation.due).collect();
         let learned = algebra.conjuncts(executor.facts()).into_iter().filter(|fact| !known.contains(fact));
-        course.passed = terms.and(learned.filter(|fact| !course.due.contains(fact)).chain([last.guard]));
+        course.passed = terms.and(learned.filter(|fact| !course.due.contains(fact)));
+        course.returns = terms.and([course.guard, last.guard]);
         for event in executor.events_since(start) {
             if let EventKind::Chose(vars) = &event.kind {
                 course
@@ -127,44 +132,60 @@ impl<'a> Pass<'a> {
         state
     }
 
-    /// The runs that go on behind the loop. Inner loops are visited on the way.
-    fn leave(&self, executor: &mut Executor, lp: &Loop, arrival: &Flow, course: &Course) -> Flow {
-        let (terms, effects) = (self.algebra.terms, executor.programs.body_effects(lp));
-        let written: Vec<Var> = effects.writes.iter().copied().collect();
-        let any = executor.choose(Player::Demon, &written, lp.span, arrival);
-        let (facts, range) = course.at_head();
-        let head = any.with(self.state_after(course, course.count.term(), &facts, any.state.clone()));
-        let found = terms.and(course.bounds().into_iter().chain(course.checked()));
-        let guard = executor.evaluate(lp.guard, &head.state, Polarity::Mixed);
-        let run_round = |executor: &mut Executor, flow: Flow| {
-            executor.assume(terms.and(range.iter().copied().chain([found])), &flow);
-            executor.run(&lp.body, flow.when(terms, guard).with(flow.state.saving(&flow.state)))
-        };
-        let finish = |executor: &mut Executor, flow: &Flow| match course
-            .length()
-            .filter(|_| !effects.exits.contains(&lp.id))
-        {
-            Some(length) => {
-                executor.assume(course.with_count(found, length), flow);
-                flow.with(self.state_after(course, length, &course.facts, any.state.clone()))
-            }
-            None => {
-                executor.assume(terms.and(range.iter().copied().chain([found, terms.not(guard)])), flow);
-                flow.clone()
-            }
-        };
-        if !effects.exits.is_empty() {
-            return executor.labelled(lp.id, &head, |executor, flow| {
-                let again = run_round(executor, flow.clone());
-                executor.stop(&again);
-                finish(executor, &flow.when(terms, terms.not(guard)))
+    /// Visits the loops inside `lp`, in a round that starts from its closed forms.
+    fn visit_inner(&self, executor: &mut Executor, lp: &Loop, arrival: &Flow, course: &Course) {
+        let may_loop = |one: &Stmt| matches!(one.kind, StmtKind::While(_) | StmtKind::Call(_));
+        if lp.body.descendants().any(may_loop) {
+            executor.aside(arrival, |executor, flow| {
+                let head = self.head(executor, lp, &flow, course, None);
+                self.enter(executor, lp, &head);
             });
         }
-        let may_nest =
-            lp.body.descendants().any(|one| matches!(one.kind, StmtKind::While(_) | StmtKind::Call(_)));
-        if may_nest && self.arbitrary.get() == 0 {
-            executor.aside(&head, |executor, flow| _ = run_round(executor, flow));
+    }
+
+    /// The runs that go on behind the loop, or that leave it for a label further out.
+    fn leave(&self, executor: &mut Executor, lp: &Loop, arrival: &Flow, course: &Course) -> Flow {
+        let (terms, exits) = (self.algebra.terms, &executor.programs.body_effects(lp).exits);
+        let head = self.head(executor, lp, arrival, course, course.end_of(course.returns));
+        let guard = executor.evaluate(lp.guard, &head.state, Polarity::Mixed);
+        if exits.is_empty() {
+            executor.assume(terms.not(guard), &head);
+            return head;
         }
-        finish(executor, &head)
+        executor.labelled(lp.id, &head, |executor, flow| {
+            self.arbitrary.set(self.arbitrary.get() + 1);
+            let again = self.enter(executor, lp, &flow);
+            self.arbitrary.set(self.arbitrary.get() - 1);
+            executor.stop(&again);
+            let done = flow.when(terms, terms.not(guard));
+            match course.end_of(course.guard).filter(|_| !exits.contains(&lp.id)) {
+                Some(end) => self.head(executor, lp, &done, course, Some(end)),
+                None => done,
+            }
+        })
+    }
+
+    /// The runs at the head after `rounds`, or else after any number of rounds.
+    fn head(
+        &self,
+        executor: &mut Executor,
+        lp: &Loop,
+        flow: &Flow,
+        course: &Course,
+        rounds: Option<Term>,
+    ) -> Flow {
+        let (terms, count) = (self.algebra.terms, rounds.unwrap_or(course.count.term()));
+        let written: Vec<Var> = executor.programs.body_effects(lp).writes.iter().copied().collect();
+        let any = executor.choose(Player::Demon, &written, lp.span, flow);
+        let (facts, range) =
+            if rounds.is_some() { (course.facts.clone(), Vec::new()) } else { course.at_head() };
+        let known = terms.and(range.into_iter().chain(course.bounds()).chain(course.checked()));
+        executor.assume(course.with_count(known, count), flow);
+        any.with(self.state_after(course, count, &facts, any.state.clone()))
+    }
+
+    fn enter(&self, executor: &mut Executor, lp: &Loop, head: &Flow) -> Flow {
+        let guard = executor.evaluate(lp.guard, &head.state, Polarity::Mixed);
+        executor.run(&lp.body, head.when(self.algebra.terms, guard).with(head.state.saving(&head.state)))
     }
 }

@@ -9,6 +9,9 @@ use crate::infer::polynomial::{Polynomial, Rational};
 use crate::logic::{Op, Sort, Term, Var};
 use crate::syntax::deep;
 
+/// Limits the product of the sizes that decide how large a closed sum becomes.
+const LARGEST_SUM: usize = 32;
+
 pub struct Recurrence<'a> {
     pub algebra: &'a Algebra<'a>,
     /// The number of a round.
@@ -157,6 +160,10 @@ impl Recurrence<'_> {
             return None;
         }
         let increase = algebra.polynomial(increase);
+        let ends = [from, to].map(|end| algebra.polynomial(end));
+        if ends.iter().any(|end| end.summands().count() * end.degree() * increase.degree() > LARGEST_SUM) {
+            return None;
+        }
         let (mut closed, mut open) = (Polynomial::default(), (*algebra.polynomial(start)).clone());
         for (coefficient, atoms) in increase.summands() {
             let round = self.round.term();
@@ -170,14 +177,21 @@ impl Recurrence<'_> {
                 open = &open + &Polynomial::monomial(coefficient.clone(), &[fixed, vec![sum]].concat());
             }
         }
-        let closed = closed.sum_over(self.round.term(), &algebra.polynomial(from), &algebra.polynomial(to));
+        let closed = closed.sum_over(self.round.term(), &ends[0], &ends[1]);
         Some(terms.ite(algebra.at_most(from, to), algebra.term(&(&open + &closed)), algebra.term(&open)))
     }
 }
 
 impl Algebra<'_> {
-    /// `sum` with all that is polynomial in it summed up.
+    /// The sum with all that is polynomial in it summed up, if there may be any such part.
     pub fn close_sum(&self, &Sum { index, summand, from, to }: &Sum, facts: &Facts) -> Option<Term> {
+        if self.proves(facts, self.at_most(to, from)) {
+            return Some(self.terms.int(0));
+        }
+        let is_read = |atom| matches!(self.terms.as_op(atom), Some((Op::Select, &[array, _])) if self.terms.as_var(array).is_some());
+        if is_read(summand) && self.mentions(summand, index.term()) && self.tests(summand).is_empty() {
+            return None;
+        }
         let (round, total) = self.may_split().then(|| (self.symbol(Sort::INT), self.symbol(Sort::INT)))?;
         let summand = self.replace(summand, &[(index.term(), round.term())]);
         let step = self.terms.apply(Op::Add, &[total.term(), summand]);

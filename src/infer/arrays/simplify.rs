@@ -1,6 +1,6 @@
 //! Simplifies terms under facts, down to decision trees whose tests are atoms and whose leaves have no `ite`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::algebra::{Algebra, Bound};
 use super::facts::Facts;
@@ -67,15 +67,14 @@ impl Algebra<'_> {
             _ => None,
         };
         let mut pending: Vec<Term> = self.open_parts(term).iter().rev().filter_map(condition).collect();
-        let (mut tests, mut seen) = (Vec::new(), Vec::new());
+        let (mut tests, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some(formula) = pending.pop() {
             match self.terms.as_op(formula) {
-                _ if seen.contains(&formula) => continue,
+                _ if !seen.insert(formula) => {}
                 Some((Op::And | Op::Or | Op::Not, parts)) => pending.extend(parts.iter().rev()),
                 _ if self.open_parts(formula).iter().any(|part| condition(part).is_some()) => {}
                 _ => tests.push(formula),
             }
-            seen.push(formula);
         }
         tests
     }

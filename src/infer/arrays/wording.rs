@@ -11,6 +11,7 @@ use super::facts::Facts;
 use crate::infer::polynomial::{Polynomial, Rational};
 use crate::infer::tidy;
 use crate::logic::{Binder, Fun, Kind, Op, Sort, Term, Terms, Var, VarKind};
+use crate::syntax::deep;
 
 /// A formula with more nodes than this helps neither a reader nor a solver.
 const LARGEST_FORMULA: usize = 600;
@@ -69,7 +70,8 @@ impl<'a> Wording<'a> {
 
     fn rebuild(&self, term: Term, word: impl Fn(Term) -> Option<Term>) -> Option<Term> {
         let terms = self.algebra.terms;
-        let parts: Vec<Term> = terms.args(term).iter().map(|&part| word(part)).collect::<Option<_>>()?;
+        let parts: Vec<Term> =
+            terms.args(term).iter().map(|&part| deep(|| word(part))).collect::<Option<_>>()?;
         Some(terms.rebuild(term, &parts))
     }
 
