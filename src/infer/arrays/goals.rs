@@ -8,7 +8,7 @@ use super::naming::Naming;
 use super::pass::Visit;
 use super::wording::{Wording, implication, is_small};
 use crate::infer::Inference;
-use crate::logic::{Binder, Kind, Op, Sort, SortKind, Term, Terms, Var};
+use crate::logic::{Binder, Kind, Op, Sort, SortKind, Term, Terms};
 use crate::program::{LoopId, StmtKind};
 use crate::vc::Flow;
 
@@ -18,7 +18,7 @@ const MOST_PROPERTIES: usize = 16;
 /// What a loop does, over the variables of the program.
 pub struct Outline {
     pub id: LoopId,
-    /// The integers that it writes and that may be indices.
+    /// The scalars that it writes and that may be indices.
     cursors: Vec<Term>,
     /// Its counters, each with the value that it stops at.
     ends: Vec<(Term, Term)>,
@@ -31,51 +31,49 @@ pub struct Outline {
 impl Visit<'_, '_> {
     pub fn outline(&self, course: &Course, arrival: &Flow) -> Outline {
         let (algebra, terms) = (self.pass.algebra, self.pass.algebra.terms);
+        let (id, cursors) = (self.site.lp.id, course.cursors());
+        let mut outline =
+            Outline { id, cursors, ends: Vec::new(), results: Vec::new(), asserted: Vec::new() };
+        let Some(limit) = course.limit() else { return outline };
         let before = Naming::new(algebra, &self.values(self.site.variables.iter().copied(), &arrival.state));
-        let mut outline = Outline {
-            id: self.site.lp.id,
-            cursors: Vec::new(),
-            ends: Vec::new(),
-            results: Vec::new(),
-            asserted: Vec::new(),
-        };
-        let steps =
-            course.locations.iter().map(|location| location.step).chain([course.returns, course.passed]);
-        let places = terms
-            .subterms(steps)
-            .filter_map(|part| Some(terms.as_op(part).filter(|one| one.0 == Op::Select)?.1[1]));
-        let placing = terms.free_vars(places.chain([course.returns]).collect::<Vec<_>>());
+        let started = algebra.assuming(&course.facts, algebra.below(terms.int(0), limit));
         for location in &course.locations {
-            let var = location.var.term();
             let last =
-                course.limit().zip(location.closed).map(|(limit, closed)| course.with_count(closed, limit));
-            let started = algebra.assuming(
-                &course.facts,
-                course.limit().map_or(Term::TRUE, |limit| algebra.below(terms.int(0), limit)),
-            );
-            let last = last
-                .and_then(|last| before.rename(location.whole(algebra, algebra.simplify(last, &started))));
+                location.closed.map(|closed| algebra.simplify(course.with_count(closed, limit), &started));
+            let Some(last) = last.and_then(|last| before.rename(location.whole(algebra, last))) else {
+                continue;
+            };
+            let var = location.var.term();
             if terms.sort(var) == Sort::INT {
-                let is_counter = location.closed.is_some_and(|closed| {
-                    algebra
-                        .linear_in(algebra.simplify(closed, &course.at_head().0), course.count.term())
-                        .is_some()
-                });
-                outline.cursors.extend((is_counter || placing.contains(&location.symbol)).then_some(var));
-                outline.ends.extend(last.filter(|_| is_counter).map(|last| (var, algebra.normal(last))));
+                outline.ends.push((var, algebra.normal(last)));
             } else if !location.indices.is_empty() {
-                outline.results.extend(last.map(|last| (var, last)));
+                outline.results.push((var, last));
             }
         }
-        if let Some(limit) = course.limit() {
-            let in_all = |&due: &Term| {
-                course.quantified(Binder::Forall, terms.int(0), limit, algebra.reduce(due, &course.inside()))
-            };
-            let after = self.naming(course, &arrival.state);
-            outline.asserted =
-                course.due.iter().map(in_all).filter_map(|formula| after.rename(formula)).collect();
-        }
+        let (inside, names) = (course.inside(), self.naming(course, &arrival.state));
+        let in_all = |&due: &Term| {
+            course.quantified(Binder::Forall, terms.int(0), limit, algebra.reduce(due, &inside))
+        };
+        outline.asserted =
+            course.due.iter().map(in_all).filter_map(|formula| names.rename(formula)).collect();
         outline
+    }
+}
+
+impl Course<'_> {
+    /// The written scalars that have a closed form, or that the guard, an index or an array depends on.
+    fn cursors(&self) -> Vec<Term> {
+        let terms = self.algebra.terms;
+        let (scalars, arrays): (Vec<_>, Vec<_>) =
+            self.locations.iter().partition(|location| location.indices.is_empty());
+        let parts = terms.subterms(scalars.iter().map(|location| location.step).chain([self.passed]));
+        let indices =
+            parts.filter_map(|part| Some(terms.as_op(part).filter(|(op, _)| *op == Op::Select)?.1[1]));
+        let used =
+            terms.free_vars(indices.chain(arrays.iter().map(|location| location.step)).chain([self.returns]));
+        let cursors =
+            scalars.iter().filter(|location| location.closed.is_some() || used.contains(&location.symbol));
+        cursors.map(|location| location.var.term()).collect()
     }
 }
 
@@ -158,17 +156,13 @@ fn restrictions(terms: &Terms, formula: Term, cursor: Term) -> Vec<Term> {
     if let Kind::Annotated(_) = terms.kind(body) {
         body = terms.args(body)[0];
     }
-    let sides = |index: &Var| {
-        let index = index.term();
-        [
-            (Op::Lt, [index, cursor]),
-            (Op::Le, [index, cursor]),
-            (Op::Le, [cursor, index]),
-            (Op::Lt, [cursor, index]),
-        ]
+    let orders = match terms.sort_kind(terms.sort(cursor)) {
+        SortKind::Int => [Op::Lt, Op::Le],
+        SortKind::BitVec(_) => [Op::BvUlt, Op::BvUle],
+        _ => return Vec::new(),
     };
-    let limits = vars.iter().filter(|&&var| terms.var_sort(var) == Sort::INT).flat_map(sides);
-    let restricted =
-        |(op, sides): (Op, [Term; 2])| terms.forall(&vars, implication(terms, terms.apply(op, &sides), body));
-    limits.map(restricted).collect()
+    let indices = vars.iter().map(|var| var.term()).filter(|&index| terms.sort(index) == terms.sort(cursor));
+    let sides = indices.flat_map(|index| [[index, cursor], [cursor, index]]);
+    let limits = sides.flat_map(|sides| orders.map(|op| terms.apply(op, &sides)));
+    limits.map(|limit| terms.forall(&vars, implication(terms, limit, body))).collect()
 }

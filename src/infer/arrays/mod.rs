@@ -53,12 +53,12 @@ pub struct Arrays {
 type Candidates = Vec<(Place, Term)>;
 
 impl Arrays {
-    /// The stages whose candidates are derived, and so nearly all hold.
+    /// The stages that need no other technique.
     pub fn closed_forms(inference: &Inference) -> Option<Arrays> {
-        Arrays::new(inference, vec![Stage::Contents])
+        Arrays::new(inference, vec![Stage::Contents, Stage::Guesses])
     }
 
-    /// The stage that guesses, which gains from the bounds that other techniques have found.
+    /// The stages that gain from the bounds that other techniques have found.
     pub fn guesses(inference: &Inference) -> Option<Arrays> {
         Arrays::new(inference, vec![Stage::Guesses, Stage::Isolated, Stage::ContentsWithSums, Stage::Guesses])
     }
