@@ -73,26 +73,8 @@ impl Technique for Arrays {
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
         let timeouts = inference.oracle.timeouts;
         for &stage in self.stages.iter().take_while(|_| !deadline.expired()) {
-            // Derived candidates are likely to make the proof, and work on them cannot be suspended.
-            let share =
-                inference.deadline.within(deadline.remaining().max(inference.deadline.remaining() / 2));
-            let deadline = if stage == Stage::Contents { &share } else { deadline };
             let candidates = without_repeats(inference, propose(inference, stage, deadline));
-            if std::env::var("CUVEE_DEBUG").is_ok() {
-                eprintln!("stage {}", stage as u8);
-                for (p, c) in &candidates {
-                    eprintln!("  {p:?} {}", inference.terms.text(*c));
-                }
-            }
-            let n = inference.prune(candidates, deadline)?;
-            if std::env::var("CUVEE_DEBUG").is_ok() {
-                eprintln!(
-                    "kept {n}, timeouts {}, left {:?}",
-                    inference.oracle.timeouts,
-                    deadline.remaining()
-                );
-            }
-            if n > 0 && inference.is_proved(deadline)? {
+            if inference.prune(candidates, deadline)? > 0 && inference.is_proved(deadline)? {
                 return Ok(Progress::Exhausted);
             }
         }

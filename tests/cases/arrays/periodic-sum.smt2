@@ -1,5 +1,5 @@
 ; A periodic summand has an exact sum.
-; fault: (div N 2) becomes (div (+ N 1) 2)
+; fault: (mod i 3) becomes (mod i 4)
 (declare-const a (Array Int Int))
 (declare-const N Int)
 (declare-const i Int)
@@ -11,7 +11,7 @@
            (assign (i 0))
            (while (< i N)
              (block
-               (assign ((select a i) (mod i 2)))
+               (assign ((select a i) (mod i 3)))
                (assign (i (+ i 1)))))
            (assign (s 0))
            (assign (i 0))
@@ -19,5 +19,5 @@
              (block
                (assign (s (+ s (select a i))))
                (assign (i (+ i 1)))))
-           (assert (= s (div N 2))))
+           (assert (and (<= (- N 1) s) (<= s N))))
          true)))
