@@ -15,6 +15,10 @@ mod print;
 
 mod answers;
 mod cases;
+mod conditions;
 mod folding;
+mod jumps;
 mod metamorphic;
+mod positions;
+mod trusted;
 mod verdicts;
