@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::interpreter::{Interpreter, Notes};
-use super::machine::{Outcome, Stop};
+use super::machine::{Machine, Outcome, Stop};
 use super::plan::Plan;
 use super::recurrence::Seeking;
 use super::replay::{Replayed, explore};
@@ -40,7 +40,7 @@ pub(super) struct Progress {
     pub has_long_runs: bool,
     /// Whether some random run got to the end.
     pub has_ended: bool,
-    /// A plan from the solver whose run was cut short.
+    /// The last plan with small inputs, or from the solver, whose run was cut short.
     pub long_plan: Option<Plan>,
     false_alarms: usize,
 }
@@ -50,9 +50,15 @@ pub(super) struct Trial {
     pub result: Outcome<()>,
     pub notes: Notes,
     pub cost: u64,
+    pub draws: usize,
 }
 
 impl Trial {
+    /// The run of `machine`, which began with `fuel`.
+    pub fn of(machine: Machine, notes: Notes, result: Outcome<()>, fuel: u64) -> Trial {
+        Trial { result, notes, cost: fuel - machine.fuel, draws: machine.ledger.draws.drawn.len() }
+    }
+
     /// Whether the solver might make a failure of it.
     pub fn is_unsettled(&self) -> bool {
         self.notes.has_doubts || self.result == Err(Stop::Undecided)
@@ -63,7 +69,7 @@ impl Attempt<'_> {
     pub fn try_quickly(&self, plan: &Plan, fuel: u64) -> Trial {
         let mut interpreter = Interpreter::quick(self.setting, plan, self.deadline, fuel);
         let result = interpreter.run_goal();
-        Trial { result, cost: fuel - interpreter.machine.fuel, notes: interpreter.notes }
+        Trial::of(interpreter.machine, interpreter.notes, result, fuel)
     }
 
     /// The run of `plan` if it fails, or a simpler one. It is known to need `cost` fuel at least.

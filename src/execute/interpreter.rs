@@ -259,7 +259,7 @@ impl<'a> Interpreter<'a> {
             if self.place.modality.is_none() {
                 trace.bound.extend(values.iter().cloned());
             }
-            trace.choices.push(Choice { site, span, values });
+            trace.choices.push(Choice { site, values });
         }
         Ok(values)
     }

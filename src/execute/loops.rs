@@ -8,7 +8,7 @@ use super::setting::terms_of;
 use super::state::State;
 use super::statements::Exit;
 use super::{Cycle, StepKind, Value};
-use crate::logic::{Op, Sort, SortKind, Term};
+use crate::logic::Term;
 use crate::program::{CheckKind, Label, Loop, Origin};
 use crate::vc::{self, Check};
 

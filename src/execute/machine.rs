@@ -96,12 +96,16 @@ impl<'a> Machine<'a> {
 
     #[inline]
     pub fn value(&mut self, term: Term, state: &mut State) -> Outcome {
-        if let Some(var) = self.terms.as_var(term) {
-            return Ok(self.variable(var, state));
-        }
         match self.terms.kind(term) {
             Kind::Bool(truth) => Ok(Value::Bool(*truth)),
             Kind::Int(number) => Ok(i64::try_from(number).map_or_else(|_| number.clone().into(), Value::Int)),
+            Kind::Var(..) => {
+                Ok(self.terms.as_var(term).map_or(Value::Open(term), |var| self.variable(var, state)))
+            }
+            Kind::Op(op, indices) => {
+                self.spend(1)?;
+                deep(|| self.operation(term, *op, *indices, state))
+            }
             kind => {
                 self.spend(1)?;
                 deep(|| self.compound(term, kind, state))
@@ -125,6 +129,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[cold]
     fn first_read(&mut self, var: Var) -> Value {
         if matches!(self.terms.var_kind(var), VarKind::Bound | VarKind::Fresh) {
             return Value::Open(var.term());
@@ -137,7 +142,6 @@ impl<'a> Machine<'a> {
     fn compound(&mut self, term: Term, kind: &Kind, state: &mut State) -> Outcome {
         let (terms, arguments) = (self.terms, self.terms.args(term));
         match (kind, terms.sort_kind(terms.sort(term))) {
-            (Kind::Op(op, indices), _) => self.operation(term, *op, *indices, state),
             (Kind::Fun(fun), _) => {
                 let values = self.values(arguments, state)?;
                 self.apply(term, *fun, values)
@@ -186,18 +190,24 @@ impl<'a> Machine<'a> {
             }
             (_, arguments) => self.values(arguments, state)?,
         };
+        self.apply_operator(term, op, indices, &values)
+    }
+
+    /// Out of line, so that the common cases above need little stack.
+    #[inline(never)]
+    fn apply_operator(&mut self, term: Term, op: Op, indices: Indices, values: &[Value]) -> Outcome {
         let found = match op {
-            Op::Eq | Op::Distinct => return self.equation(op, &values),
-            Op::Select | Op::Store | Op::ConstArray => self.access(term, op, &values)?,
+            Op::Eq | Op::Distinct => return self.equation(op, values),
+            Op::Select | Op::Store | Op::ConstArray => self.access(term, op, values)?,
             Op::Xor => {
                 values.iter().try_fold(false, |odd, value| Some(odd ^ value.as_bool()?)).map(Value::Bool)
             }
-            _ => bits::apply(op, indices, &values).or_else(|| numbers::apply(op, &values)),
+            _ => bits::apply(op, indices, values).or_else(|| numbers::apply(op, values)),
         };
         match found {
             Some(value) => self.pay_for(value),
-            None if matches!(op, Op::Div | Op::Mod | Op::Divide) => self.undefined(term, &values),
-            None => self.leave_open(term, &values),
+            None if matches!(op, Op::Div | Op::Mod | Op::Divide) => self.undefined(term, values),
+            None => self.leave_open(term, values),
         }
     }
 

@@ -46,7 +46,7 @@ mod value;
 pub use array::Array;
 pub use replay::{Given, Guide, Replayed, replay};
 pub use run::{Change, Choice, Cycle, Failure, Frame, Lasso, Recurrence, Run, Site, Step, StepKind};
-pub use sample::{Activation, Evaluator, Samples, Sampling, Snapshot, Visit, sample};
+pub use sample::{Evaluator, Samples, Sampling, Snapshot, sample};
 pub use search::{search, search_briefly};
 pub use setting::{Problem, Target};
 pub use value::Value;

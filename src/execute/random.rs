@@ -12,6 +12,7 @@ const SMALL: i64 = 8;
 const MOST_REFERRALS: usize = 2;
 /// Many runs end at once at an assumption, so it takes several to get a long one.
 const TRIES_FOR_LONG_RUN: u64 = 16;
+const FEW_DRAWS: usize = 100;
 
 /// Runs with numbers up to `size`, until they have used `fuel` together.
 #[derive(Clone, Copy)]
@@ -27,11 +28,17 @@ impl Attempt<'_> {
     }
 
     pub fn run_for_long(&mut self, seed: u64, fuel: u64) -> Option<Box<Run>> {
-        if std::mem::take(&mut self.progress.has_long_runs) {
+        let plan = self.progress.long_plan.take()?;
+        if self.progress.has_long_runs {
             return self.run_batch(seed, Batch { size: SMALL, runs: TRIES_FOR_LONG_RUN, fuel }, fuel);
         }
-        let plan = self.progress.long_plan.take()?;
         self.go_on(plan, fuel)
+    }
+
+    /// So long a run is traced at once, since replaying it would take as long again.
+    pub fn run_to_the_end(&mut self, fuel: u64) -> Option<Box<Run>> {
+        let plan = self.progress.long_plan.take()?;
+        self.confirm(plan, fuel)
     }
 
     fn run_batch(
@@ -46,7 +53,9 @@ impl Attempt<'_> {
                 if size < SMALL || number % 2 == 0 || share == fuel { size.unsigned_abs() } else { u64::MAX };
             let mut plan = Plan::with_rest(Rest::Random(self.setting.dice(seed << 32 | number, size, reach)));
             let trial = run_with_repairs(&mut plan, share, |plan, fuel| self.try_quickly(plan, fuel));
-            self.progress.has_long_runs |= trial.result == Err(Stop::Spent) && reach <= SMALL.unsigned_abs();
+            if trial.result == Err(Stop::Spent) && reach <= SMALL.unsigned_abs() {
+                (self.progress.has_long_runs, self.progress.long_plan) = (true, Some(plan.clone()));
+            }
             self.progress.has_ended |= trial.result.is_ok() && trial.notes.blocked.is_none();
             let has_failed = trial.result == Err(Stop::Failed);
             let referred = &mut referrals[usize::from(has_failed)];
@@ -74,7 +83,8 @@ impl Attempt<'_> {
         if trial.result == Err(Stop::Failed) || trial.is_unsettled() {
             return self.confirm(plan, trial.cost);
         }
-        if trial.result == Err(Stop::Spent) {
+        // A run that keeps choosing is most likely long just because its last choice is repeated.
+        if trial.result == Err(Stop::Spent) && trial.draws < plan.values.len() + FEW_DRAWS {
             self.progress.long_plan = Some(plan.clone());
         }
         self.confirm_endless(plan, &trial)

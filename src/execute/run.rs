@@ -33,7 +33,6 @@ pub struct Run {
 #[derive(Clone, Debug)]
 pub struct Choice {
     pub site: Site,
-    pub span: Span,
     pub values: Vec<(Var, Value)>,
 }
 

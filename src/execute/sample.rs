@@ -16,7 +16,7 @@ use super::repair::run_with_repairs;
 use super::setting::{Problem, Setting, Target};
 use super::state::State;
 use super::unroll::Unrolling;
-use crate::logic::{Op, Term, Terms, Var};
+use crate::logic::{Op, Term, Terms};
 use crate::program::{Annotations, LoopId, ProcId, Programs};
 use crate::solver::{Answer, Deadline};
 use crate::vc::{Conditions, Context, EventKind};
@@ -99,10 +99,6 @@ impl Default for Sampling {
 }
 
 impl Snapshot {
-    pub fn get(&self, _terms: &Terms, var: Var) -> Option<&Value> {
-        self.state.get(var).or_else(|| self.world.get()?.plan.values.get(&Slot::Initial(var)))
-    }
-
     /// This state, with `old` reading `earlier`, which is of the same run.
     pub fn saving(&self, earlier: &Snapshot) -> Snapshot {
         Snapshot { state: self.state.since(&earlier.state), world: self.world.clone(), ..*self }
@@ -122,10 +118,6 @@ impl<'a> Evaluator<'a> {
         let value = machine.value(term, &mut snapshot.state.clone());
         self.ranges = machine.ranges;
         value.ok().filter(|value| !value.is_open())
-    }
-
-    pub fn holds(&mut self, formula: Term, snapshot: &Snapshot) -> Option<bool> {
-        self.value(formula, snapshot)?.as_bool()
     }
 }
 
@@ -225,7 +217,7 @@ impl Sampler<'_> {
             } else {
                 Samples::default()
             };
-            Trial { result, notes, cost: fuel - machine.fuel }
+            Trial::of(machine, notes, result, fuel)
         });
         let has_added = !last.loops.is_empty() || !last.calls.is_empty();
         for (id, visits) in last.loops {

@@ -14,6 +14,8 @@ enum Round {
     Random(Batch),
     /// Small inputs with this much fuel, if runs from such inputs have been cut short.
     Long(u64),
+    /// One run that even that has cut short.
+    Longest(u64),
     Unroll(usize),
     /// Runs whose inputs are left to the solver, for faults that need both a long loop and one exact value.
     Symbolic,
@@ -44,7 +46,7 @@ const ROUNDS: &[Round] = &[
     Round::Unroll(16),
     random(1 << 31, 30, 400_000),
     Round::Unroll(24),
-    Round::Long(120_000_000),
+    Round::Longest(120_000_000),
     Round::Unroll(32),
     random(40, 2000, 1_500_000),
     Round::Unroll(48),
@@ -95,6 +97,7 @@ pub(super) fn search_for(rounds: usize, problem: &Problem, target: Target, deadl
         let found = match *round {
             Round::Random(batch) => attempt.run_at_random(seed, batch),
             Round::Long(fuel) => attempt.run_for_long(seed, fuel),
+            Round::Longest(fuel) => attempt.run_to_the_end(fuel),
             Round::Unroll(depth) => attempt.unroll(depth),
             Round::Symbolic => attempt.run_symbolically(),
         };

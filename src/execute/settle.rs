@@ -19,6 +19,9 @@ use crate::syntax::deep;
 /// How many applications and reads inside open conditions are looked up.
 const MOST_LOOKED_UP: usize = 32;
 
+/// For each input array, the indices that open conditions read it at, and the terms for those entries.
+type Reads = Table<Var, Vec<(Term, Term)>>;
+
 /// What the solver's model has for the terms that a run mentions.
 #[derive(Default)]
 struct Model {
@@ -32,8 +35,7 @@ struct Settler<'s, 'a> {
     terms: &'a Terms,
     ledger: &'s Ledger,
     model: Model,
-    /// The entries that open conditions read, by input array.
-    reads: Table<Var, Vec<(Term, Term)>>,
+    reads: Reads,
 }
 
 impl Interpreter<'_> {
@@ -141,7 +143,7 @@ fn open_parts(value: &Value, found: &mut IndexSet<Term>) {
 }
 
 /// The applications in `conditions` that only a model gives a value, and the entries that are read there.
-fn looked_at(terms: &Terms, conditions: &[Term]) -> (Vec<Term>, Table<Var, Vec<(Term, Term)>>) {
+fn looked_at(terms: &Terms, conditions: &[Term]) -> (Vec<Term>, Reads) {
     let free = terms.free_vars(conditions.iter().copied());
     let is_closed = |term: Term| terms.free_vars([term]).is_subset(&free);
     let is_zero = |&term: &Term| term == terms.int(0) || term == terms.decimal("0.0");
@@ -151,7 +153,7 @@ fn looked_at(terms: &Terms, conditions: &[Term]) -> (Vec<Term>, Table<Var, Vec<(
         _ => false,
     };
     let all = || terms.subterms(conditions.iter().copied());
-    let mut reads: Table<Var, Vec<(Term, Term)>> = Table::default();
+    let mut reads: Reads = Table::default();
     let selects = all().filter(|&term| matches!(terms.as_op(term), Some((Op::Select, [_, _]))));
     for select in selects.take(MOST_LOOKED_UP).filter(|&select| is_closed(select)) {
         let (array, index) = (terms.args(select)[0], terms.args(select)[1]);

@@ -55,7 +55,10 @@ impl State {
     /// Gives the value that `var` had.
     #[inline]
     pub fn set(&mut self, terms: &Terms, var: Var, value: Value) -> Option<Value> {
-        self.table(terms, var).insert(var, value)
+        match self.get_mut(var) {
+            Some(place) => Some(std::mem::replace(place, value)),
+            None => self.table(terms, var).insert(var, value),
+        }
     }
 
     /// Undoes a `set` that gave `earlier`.

@@ -10,8 +10,8 @@ fn arrivals(text: &str, invariant: &str, false_claim: &str) -> usize {
     let samples = sample(&case.problem(&pool), Sampling::default(), &Deadline::never());
     let mut evaluator = Evaluator::new(case.terms(), &case.script.programs);
     let heads = || samples.loops[0].iter().flat_map(|visit| &visit.heads);
-    assert!(heads().all(|head| evaluator.holds(invariant, head) == Some(true)));
-    assert!(heads().any(|head| evaluator.holds(false_claim, head) == Some(false)));
+    assert!(heads().all(|head| evaluator.value(invariant, head) == Some(Value::Bool(true))));
+    assert!(heads().any(|head| evaluator.value(false_claim, head) == Some(Value::Bool(false))));
     samples.loops[0].len()
 }
 
@@ -49,8 +49,9 @@ fn calls_are_recorded_as_postconditions_read_them() {
     let (&id, calls) = samples.calls.first().unwrap();
     let procedure = case.script.programs.procedure(id);
     assert!(calls.len() > 40);
-    for call in calls {
-        let number = |var| call.exit.as_ref().unwrap().get(case.terms(), var).unwrap().as_i64().unwrap();
+    let mut evaluator = Evaluator::new(case.terms(), &case.script.programs);
+    for exit in calls.iter().map(|call| call.exit.as_ref().unwrap()) {
+        let mut number = |var: Var| evaluator.value(var.term(), exit).unwrap().as_i64().unwrap();
         assert_eq!(number(procedure.outputs[0]), 2 * number(procedure.inputs[0]));
     }
 }

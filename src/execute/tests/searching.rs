@@ -342,6 +342,10 @@ fn bounded_loops_exhaust_the_search() {
 fn deep_faults_that_need_choices_or_exact_inputs_are_found() {
     let chosen = "(box (block (assign (x 0)) (havoc b) (while b (block (assign (x (+ x 1))) (havoc b)))) {(< x 700)|(>= x 0)})";
     refute_claim(chosen, "postcondition");
+    let summing = "(box (block (assign (i 0) (x 0)) (while (< i 60000) (assign (x (+ x i)) (i (+ i 1))))) {(= x 5)|(> x 5)})";
+    let (case, run) = refute_claim(summing, "postcondition");
+    assert_eq!(case.show(&run.state), "i = 60000, x = 1799970000");
+    assert!(run.steps.len() < 100 && run.steps.iter().any(|step| matches!(step.kind, StepKind::Omitted(_))));
     let counting = "(block (assign (i 0)) (while (< i 5000000) (assign (i (+ i 1)))))";
     let (case, run) =
         refute_claim(&format!("(box {counting} (distinct (+ i (* {{3|0}} x)) 5000999))"), "postcondition");
