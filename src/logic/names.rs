@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Fun, Op, SortSymbol, Var};
 
@@ -24,13 +25,13 @@ pub(super) enum Spelling {
 /// One of SMT-LIB's two name spaces.
 #[derive(Default)]
 struct Space {
-    owners: FxHashMap<Arc<str>, Symbol>,
+    owners: IndexMap<Arc<str>, Symbol, FxBuildHasher>,
     last_number: FxHashMap<Box<str>, u64>,
 }
 
 #[derive(Default)]
 pub(super) struct Names {
-    given: FxHashMap<Symbol, Arc<str>>,
+    given: IndexMap<Symbol, Arc<str>, FxBuildHasher>,
     terms: Space,
     sorts: Space,
 }
@@ -69,8 +70,8 @@ impl Names {
     }
 
     pub fn release(&mut self, symbol: Symbol) {
-        if let Some(name) = self.given.remove(&symbol) {
-            self.space(symbol).owners.remove(&name);
+        if let Some(name) = self.given.swap_remove(&symbol) {
+            self.space(symbol).owners.swap_remove(&name);
         }
     }
 }

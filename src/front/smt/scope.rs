@@ -1,13 +1,16 @@
 //! What names mean at one point of a script.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::logic::{Sort, SortSymbol, Symbol, Var};
 use crate::syntax::Span;
+
+const MOST_POPPED_NAMES: usize = 1000;
 
 /// A name that a binder or a procedure introduces.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +46,9 @@ enum Declared {
 #[derive(Default)]
 pub struct Scope {
     /// The latest comes last. Z3 allows functions that differ in their parameters only.
-    symbols: FxHashMap<Arc<str>, SmallVec<[Global<Symbol>; 1]>>,
+    symbols: IndexMap<Arc<str>, SmallVec<[Global<Symbol>; 1]>, FxBuildHasher>,
+    /// The last names that a `pop` removed, for hints.
+    popped: VecDeque<Arc<str>>,
     sorts: FxHashMap<Arc<str>, Vec<Global<SortName>>>,
     declared: Vec<Declared>,
     locals: FxHashMap<Arc<str>, Local>,
@@ -75,7 +80,13 @@ impl Scope {
     pub fn restore(&mut self, mark: ScopeMark) {
         for declared in self.declared.drain(mark.0.min(self.declared.len())..).rev() {
             match declared {
-                Declared::Symbol(name) => _ = self.symbols.get_mut(&name).and_then(SmallVec::pop),
+                Declared::Symbol(name) => {
+                    if self.symbols.get_mut(&name).is_some_and(|all| all.pop().is_some() && all.is_empty()) {
+                        self.symbols.swap_remove(&name);
+                        self.popped.truncate(MOST_POPPED_NAMES);
+                        self.popped.push_front(name);
+                    }
+                }
                 Declared::Sort(name) => _ = self.sorts.get_mut(&name).and_then(Vec::pop),
             }
         }
@@ -146,8 +157,7 @@ impl Scope {
     }
 
     pub(super) fn term_names(&self) -> impl Iterator<Item = &str> {
-        let globals = self.symbols.iter().filter(|(_, all)| !all.is_empty()).map(|(name, _)| name);
-        globals.chain(self.locals.keys()).map(|name| &**name)
+        self.symbols.keys().chain(self.locals.keys()).map(|name| &**name)
     }
 
     pub(super) fn sort_names(&self) -> impl Iterator<Item = &str> {
@@ -156,6 +166,6 @@ impl Scope {
 
     /// Whether `name` was declared once and has been popped since.
     pub(super) fn was_popped(&self, name: &str) -> bool {
-        self.symbols.get(name).is_some_and(|all| all.is_empty())
+        self.popped.iter().any(|popped| &**popped == name)
     }
 }
