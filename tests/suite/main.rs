@@ -9,6 +9,7 @@ mod files;
 mod fmt;
 mod language;
 mod library;
+mod limits;
 mod mock_solvers;
 mod reports;
 mod script;
