@@ -9,6 +9,9 @@ mod api;
 mod cli;
 mod execute;
 mod front;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod infer;
 mod logic;
 mod program;
@@ -21,5 +24,6 @@ mod vc;
 mod verify;
 
 pub use api::{Answer, Error, ErrorKind, Options, Output, Solver, run, translate};
+#[cfg(not(fuzzing))]
 #[doc(hidden)]
 pub use cli::command_line;
