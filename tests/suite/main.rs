@@ -7,6 +7,7 @@ mod conformance;
 mod examples;
 mod files;
 mod fmt;
+mod inference;
 mod language;
 mod library;
 mod limits;

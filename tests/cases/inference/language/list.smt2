@@ -1,0 +1,11 @@
+; A datatype and a recursive function.
+; fault: (+ n 1) -> (+ n 2)
+(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))
+(define-fun-rec len ((l L)) Int (ite ((_ is nil) l) 0 (+ 1 (len (tl l)))))
+(define-proc length ((l L)) ((n Int))
+  (assign (n 0))
+  (while ((_ is cons) l)
+    (assign (l (tl l)) (n (+ n 1))))
+  :postcondition (= n (len l)))
+(verify-proc length)
+(check-sat)

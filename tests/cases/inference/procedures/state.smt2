@@ -1,0 +1,15 @@
+; A contract about shared state.
+; fault: (>= g n) -> (> g n)
+(declare-var g Int)
+(define-proc hanoi ((n Int)) ()
+  (if (> n 0)
+    (block
+      (call hanoi ((- n 1)) ())
+      (assign (g (+ g 1)))
+      (call hanoi ((- n 1)) ()))))
+(define-proc main ((n Int)) ()
+  (assign (g 0))
+  (call hanoi (n) ())
+  :postcondition (>= g n))
+(verify-proc main)
+(check-sat)

@@ -1,0 +1,15 @@
+; The caller needs more than is promised.
+; fault: (* 2 x) -> (* 3 x)
+(define-proc add ((a Int) (b Int)) ((r Int))
+  (assign (r a))
+  (while (> b 0)
+    (assign (r (+ r 1)) (b (- b 1))))
+  :precondition (>= b 0)
+  :postcondition (>= r a))
+(declare-const x Int)
+(declare-const y Int)
+(assert-counterexample
+  (>= x 0)
+  (call add (x x) (y))
+  (= y (* 2 x)))
+(check-sat)
