@@ -147,7 +147,9 @@ impl Candidates {
         let compared = clues.atoms.iter().filter_map(|&atom| form_of(inference.terms, atom, &features));
         forms.extend(compared.filter(|form| form.summands.iter().any(|summand| summand.0 >= fixed)));
         let mut weights = vec![(1, -1)];
-        if matches!(self, Candidates::Linear | Candidates::Slopes) || count <= 4 {
+        // Every bound slows a nonlinear proof down, and those on sums are seldom needed.
+        let has_room = inference.difficulty.is_easy() && (self == Candidates::Linear || count <= 4);
+        if has_room || self == Candidates::Slopes {
             weights.push((1, 1));
         }
         if self == Candidates::Slopes {
@@ -222,6 +224,12 @@ fn value_cases(terms: &Terms, features: &[Term], samples: &[Point]) -> IndexSet<
     let values = |&feature: &Term| {
         let values: std::collections::BTreeSet<i128> =
             samples.iter().filter_map(|point| point.number(feature)).collect();
+        let span = *values.first()?..=*values.last()?;
+        let values: Vec<i128> = if span.end() - span.start() < FEW_VALUES as i128 {
+            span.collect()
+        } else {
+            values.into_iter().collect()
+        };
         (2..=FEW_VALUES).contains(&values.len()).then_some((feature, values))
     };
     let mut narrow: Vec<_> = features.iter().filter_map(values).collect();

@@ -8,6 +8,7 @@ use super::clauses::{Clause, Use};
 use super::hypothesis::literal;
 use super::inference::Inference;
 use super::liveness::own_terms;
+use super::oracle::Difficulty;
 use super::polynomial::Polynomial;
 use super::sites::{Place, Site, slot_parts};
 use super::tidy::{as_comparison, atoms, conjuncts, size, tidy};
@@ -367,7 +368,10 @@ impl Numbers {
             if fits { modulus.lcm(factor) } else { modulus }
         };
         Numbers {
-            modulus: divisors.iter().chain(&steps).fold(2, widen),
+            modulus: divisors
+                .iter()
+                .chain(steps.iter().filter(|_| inference.difficulty != Difficulty::Nonlinear))
+                .fold(2, widen),
             constants: constants.into_iter().take(MOST).collect(),
             steps: steps.into_iter().take(Self::MOST_STEPS).collect(),
         }

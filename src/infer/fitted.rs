@@ -23,13 +23,20 @@ const MOST_BOUNDS: usize = 30;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fitted {
     /// Equations up to this degree.
-    Degree(usize),
+    Degree(usize, Equations),
     /// Equations up to degree 6, in which the variables that grow slowly have the high powers.
-    ByGrowth,
+    ByGrowth(Equations),
     /// Quadratic congruences modulo the small primes of the program.
     Congruences,
     /// Bounds on the difference between a product and a variable.
     Bounds,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equations {
+    /// Those that give the value of a varying variable. They mostly suffice, and are easier to check.
+    Solved,
+    All,
 }
 
 /// The relations that hold at some points, between integers or between bit-vectors of one width.
@@ -40,6 +47,7 @@ struct Variety {
     /// The number of values of a bit-vector.
     wraps_at: Option<i128>,
     search: Search,
+    wanted: Equations,
     points: Vec<Vec<i128>>,
     relations: Vec<Relation>,
     refits: usize,
@@ -72,7 +80,7 @@ impl Guess for Fitted {
 impl Fitted {
     fn primes(self, modulus: i128, sort: Sort) -> Vec<u64> {
         match self {
-            Fitted::Degree(_) | Fitted::ByGrowth => vec![LARGE_PRIME],
+            Fitted::Degree(..) | Fitted::ByGrowth(_) => vec![LARGE_PRIME],
             Fitted::Congruences if sort == Sort::INT => {
                 [2, 3, 5, 7].into_iter().filter(|&prime| modulus % i128::from(prime) == 0).collect()
             }
@@ -132,13 +140,18 @@ impl Variety {
         // A run that has wrapped around obeys the equations modulo the width only.
         points.retain(|point| wraps_at.is_none_or(|count| point.iter().all(|value| value.abs() < count / 8)));
         let (weights, highest_degree) = match kind {
-            Fitted::Degree(degree) => (vec![1; variables.len()], degree),
-            Fitted::ByGrowth => (growth(&points, variables.len()), 6),
+            Fitted::Degree(degree, _) => (vec![1; variables.len()], degree),
+            Fitted::ByGrowth(_) => (growth(&points, variables.len()), 6),
             Fitted::Congruences | Fitted::Bounds => (vec![1; variables.len()], 2),
         };
         let search = Search { prime, weights, highest_degree, most_monomials: MOST_MONOMIALS };
+        let wanted = if let Fitted::Degree(_, wanted) | Fitted::ByGrowth(wanted) = kind {
+            wanted
+        } else {
+            Equations::All
+        };
         let mut variety =
-            Variety { variables, fixed, wraps_at, search, points, relations: Vec::new(), refits: 0 };
+            Variety { variables, fixed, wraps_at, search, wanted, points, relations: Vec::new(), refits: 0 };
         variety.refit();
         variety
     }
@@ -153,9 +166,17 @@ impl Variety {
         let varies = |relation: &Relation| {
             relation.iter().any(|(_, monomial)| monomial.iter().any(|&one| one >= self.fixed))
         };
-        self.relations.retain(|relation| {
-            relation.len() <= LONGEST_RELATION && varies(relation) && !is_power_rule(relation)
-        });
+        self.relations
+            .retain(|relation| is_plausible(relation) && varies(relation) && !is_power_rule(relation));
+        let is_solved_for = |relation: &Relation, variable: usize| {
+            let mut occurrences = relation.iter().filter(|(_, monomial)| monomial.contains(&variable));
+            occurrences.next().is_some_and(|(_, monomial)| monomial.len() == 1)
+                && occurrences.next().is_none()
+        };
+        let is_solved = |relation: &Relation| {
+            (self.fixed..self.variables.len()).any(|variable| is_solved_for(relation, variable))
+        };
+        self.relations.retain(|relation| self.wanted == Equations::All || is_solved(relation));
         self.relations.truncate(MOST_RELATIONS);
     }
 
@@ -188,6 +209,13 @@ impl Variety {
         };
         terms.eq(side(1).unwrap_or(word(0)), side(-1).unwrap_or(word(0)))
     }
+}
+
+/// Too few distinct values give long relations with large coefficients.
+fn is_plausible(relation: &Relation) -> bool {
+    let large = relation.iter().filter(|(coefficient, _)| coefficient.abs() > 200).count();
+    relation.len() <= LONGEST_RELATION
+        && (large <= 2 || relation.iter().all(|(_, monomial)| monomial.len() <= 1))
 }
 
 /// For each variable, the power of the slowest one that it grows like.

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::Options;
 use super::clauses::{Clause, Clauses, Cycle, Descent};
 use super::clues::Numbers;
-use super::oracle::{Asked, Oracle};
+use super::oracle::{Asked, Difficulty, Oracle};
 use super::samples::Samples;
 use super::sites::{Place, Sites, sites, slot_parts};
 use super::survey::{LoopSite, Survey};
@@ -26,6 +26,8 @@ pub struct Inference<'a> {
     pub deadline: Deadline,
     pub samples: Samples,
     pub numbers: Numbers,
+    /// That of the clauses, before any fact is filled in.
+    pub difficulty: Difficulty,
     pub survey: Survey<'a>,
     pub sites: Sites,
     pub clauses: Clauses,
@@ -112,6 +114,7 @@ impl<'a> Inference<'a> {
             deadline: deadline.clone(),
             samples: Samples::default(),
             numbers: Numbers::default(),
+            difficulty: clauses.difficulty(terms),
             survey,
             sites,
             clauses,
@@ -133,7 +136,10 @@ impl<'a> Inference<'a> {
             .filter_map(|place| place.procedure())
             .chain(self.options.procedures(self.problem.subject))
             .collect();
-        self.required = roots.into_iter().flat_map(|id| self.cycle_of(id)).collect();
+        // In SV-LIB a recursive procedure with a given contract is part of the goal's proof.
+        let given =
+            self.options.frozen_procedures.iter().copied().filter(|&id| self.programs.is_recursive(id));
+        self.required = roots.into_iter().chain(given).flat_map(|id| self.cycle_of(id)).collect();
     }
 
     /// A measure falls across an inner loop only if that loop's invariant compares with the saved state.

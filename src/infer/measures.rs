@@ -71,14 +71,12 @@ impl Inference<'_> {
         let (all, candidates) = (steps.bodies.clone(), self.candidate_components(&steps));
         let mut components = Vec::new();
         while components.len() < MOST_COMPONENTS && !deadline.expired() {
-            if let Some(last) = self.component(&steps, &candidates, Strictness::Always, deadline)? {
-                components.push(last);
+            let Some((next, strictness)) = self.component(&steps, &candidates, deadline)? else { break };
+            if strictness == Strictness::Always {
+                components.push(next);
                 steps.bodies = all;
                 return self.shortest(&steps, components, deadline).map(Some);
             }
-            let Some(next) = self.component(&steps, &candidates, Strictness::Sometimes, deadline)? else {
-                break;
-            };
             let stays =
                 self.changes(&steps, &next).into_iter().map(|(before, after)| self.terms.eq(after, before));
             steps.bodies =
@@ -134,7 +132,27 @@ impl Inference<'_> {
         steps.descents.iter().map(|descent| (value(&descent.head.from), value(&descent.head.to))).collect()
     }
 
+    /// Candidates are quicker to try than synthesis is, and read better.
     fn component(
+        &mut self,
+        steps: &Steps,
+        candidates: &[Component],
+        deadline: &Deadline,
+    ) -> Asked<Option<(Component, Strictness)>> {
+        for strictness in [Strictness::Always, Strictness::Sometimes] {
+            if let Some(found) = self.first_serving(steps, candidates, strictness, deadline)? {
+                return Ok(Some((found, strictness)));
+            }
+        }
+        for strictness in [Strictness::Always, Strictness::Sometimes] {
+            if let Some(found) = ranking::linear(self, steps, strictness, deadline)? {
+                return Ok(Some((found, strictness)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn first_serving(
         &mut self,
         steps: &Steps,
         candidates: &[Component],
@@ -158,7 +176,7 @@ impl Inference<'_> {
                 return Ok(Some(candidate));
             }
         }
-        ranking::linear(self, steps, strictness, deadline)
+        Ok(None)
     }
 
     pub fn serves(

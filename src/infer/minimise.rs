@@ -92,13 +92,12 @@ impl Inference<'_> {
             places.iter().flat_map(|&place| self.known(place).iter().map(move |&fact| (place, fact)));
         let spare: Vec<(Place, Term)> = visible.filter(is_new).collect();
         let bare = Knowledge { terms, sites: &self.sites, facts: chosen };
-        if spare.is_empty() || self.oracle.refutes_readily(bare.violation(duty), deadline)? {
+        let brief = deadline.within(self.oracle.patience / 2);
+        if spare.is_empty() || self.oracle.refutes_readily(bare.violation(duty), &brief)? {
             return Ok(Vec::new());
         }
-        if matches!(
-            self.oracle.difficulty(Knowledge { facts: &self.facts, ..bare }.violation(duty)),
-            Difficulty::Nonlinear | Difficulty::Recursive
-        ) {
+        let difficulty = self.oracle.difficulty(Knowledge { facts: &self.facts, ..bare }.violation(duty));
+        if matches!(difficulty, Difficulty::Bits | Difficulty::Nonlinear | Difficulty::Recursive) {
             return self.support_by_trial(duty, chosen, spare, deadline);
         }
         let mut tiers = SIZE_TIERS
@@ -133,19 +132,27 @@ impl Inference<'_> {
         deadline: &Deadline,
     ) -> Asked<Vec<(Place, Term)>> {
         let terms = self.terms;
-        for most in [0, SIZE_TIERS[0] - 2] {
-            let is_likely = |&(_, fact): &(Place, Term)| {
-                matches!(terms.as_op(fact), Some((Op::Eq, _)))
-                    || terms.is_hard(fact)
-                    || size(terms, fact) <= most
-            };
+        let rank = |(place, fact): (Place, Term)| {
+            let site = &self.sites[&place];
+            let is_fixed = |side: &Term| site.slots.contains(side) && !site.varying.contains(side);
+            match terms.as_op(fact) {
+                Some((Op::Eq, _)) => 0,
+                _ if terms.is_hard(fact) => 0,
+                Some((_, sides)) if size(terms, fact) <= 3 && sides.iter().any(is_fixed) => 1,
+                _ if size(terms, fact) <= 3 => 2,
+                _ => 3,
+            }
+        };
+        let ranks: IndexSet<usize> = spare.iter().map(|&one| rank(one)).collect();
+        for most in (0..3).filter(|most| ranks.contains(most) && ranks.iter().any(|other| other > most)) {
+            let is_likely = |&one: &(Place, Term)| rank(one) <= most;
             let (tier, mut facts): (Vec<_>, _) =
                 (spare.iter().copied().filter(is_likely).collect(), chosen.clone());
             tier.iter().for_each(|&(place, fact)| facts.entry(place).or_default().push(fact));
-            if self
-                .oracle
-                .refutes(Knowledge { terms, sites: &self.sites, facts: &facts }.violation(duty), deadline)?
-            {
+            if self.oracle.refutes(
+                Knowledge { terms, sites: &self.sites, facts: &facts }.violation(duty),
+                &deadline.within(self.oracle.patience / 2),
+            )? {
                 return Ok(tier);
             }
         }

@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::unfold::without_sums;
+use super::tidy::conjuncts;
+use super::unfold::Unfolder;
 use crate::execute::Problem;
 use crate::logic::{Kind, Op, SortKind, Term, Terms};
 use crate::solver::{Answer, Deadline, Mode, Reason, Session, SolverError};
+
+const HARMLESS_BOUNDS: usize = 10;
 
 pub type Asked<T> = Result<T, SolverError>;
 
@@ -37,6 +40,7 @@ pub struct Oracle<'a> {
     matcher: Session<'a>,
     axioms: Difficulty,
     unsatisfiable: FxHashSet<Term>,
+    unfolder: Unfolder,
     /// How long one hard question may take.
     pub patience: Duration,
     /// How many questions ran out of time, and might be answered with more.
@@ -55,7 +59,7 @@ impl Difficulty {
             Difficulty::Linear => &[Attempt::As(Mode::Incremental)],
             Difficulty::Bits => &[Attempt::As(Mode::OneShot)],
             Difficulty::Nonlinear => &[Attempt::As(Mode::Polynomial), Attempt::As(Mode::Incremental)],
-            Difficulty::Recursive => &[Attempt::As(Mode::OneShot), Attempt::As(Mode::Incremental)],
+            Difficulty::Recursive => &[Attempt::As(Mode::OneShot)],
             Difficulty::Quantified => &[Attempt::Matching, Attempt::As(Mode::OneShot)],
         }
     }
@@ -104,6 +108,7 @@ impl<'a> Oracle<'a> {
             matcher,
             axioms: Difficulty::of(problem.terms, problem.axioms.iter().copied()),
             unsatisfiable: FxHashSet::default(),
+            unfolder: Unfolder::default(),
             patience: Duration::from_millis(150),
             timeouts: 0,
             queries: 0, //DEBUG
@@ -113,6 +118,9 @@ impl<'a> Oracle<'a> {
     pub fn satisfiable(&mut self, formula: Term, deadline: &Deadline) -> Asked<Answer> {
         let difficulty = self.difficulty(formula);
 
+        if self.refutes_weaker(formula, difficulty, deadline)? {
+            return Ok(Answer::Unsat);
+        }
         Ok(self.ask(formula, difficulty, difficulty.attempts(), &[], deadline)?.0)
     }
 
@@ -135,6 +143,13 @@ impl<'a> Oracle<'a> {
     /// The values of `probes` in a model of `formula`.
     pub fn example(&mut self, formula: Term, probes: &[Term], deadline: &Deadline) -> Asked<Example> {
         let difficulty = self.difficulty(formula);
+        if difficulty == Difficulty::Recursive && self.axioms < difficulty {
+            let (unfolded, instances) = self.unfolder.unfold(self.terms, &[&[formula], probes].concat());
+            return self.example(self.terms.and([unfolded[0], instances]), &unfolded[1..], deadline);
+        }
+        if self.refutes_weaker(formula, difficulty, deadline)? {
+            return Ok(Example::None);
+        }
         let attempts =
             if difficulty == Difficulty::Quantified { &[Attempt::Matching] } else { difficulty.attempts() };
         Ok(match self.ask(formula, difficulty, attempts, probes, deadline)? {
@@ -163,6 +178,37 @@ impl<'a> Oracle<'a> {
         };
         session.pop();
         core
+    }
+
+    /// Tries a consequence of `formula` that is easier to refute. Inequalities distract Z3 from equations
+    /// between polynomials, and it may unfold a recursive function without end.
+    fn refutes_weaker(&mut self, formula: Term, difficulty: Difficulty, deadline: &Deadline) -> Asked<bool> {
+        let terms = self.terms;
+        let weaker = match difficulty {
+            Difficulty::Nonlinear => {
+                let is_bound = |&part: &Term| {
+                    matches!(terms.as_op(part), Some((Op::Le | Op::Lt | Op::Ge | Op::Gt, _)))
+                        && !terms.is_hard(part)
+                };
+                let (bounds, rest): (Vec<Term>, Vec<Term>) =
+                    conjuncts(terms, formula).into_iter().partition(is_bound);
+                if bounds.len() <= HARMLESS_BOUNDS {
+                    return Ok(false);
+                }
+                terms.and(rest)
+            }
+            Difficulty::Recursive => {
+                let (unfolded, instances) = self.unfolder.unfold(terms, &[formula]);
+                terms.and([unfolded[0], instances])
+            }
+            _ => return Ok(false),
+        };
+        let (difficulty, timeouts) = (self.difficulty(weaker), self.timeouts);
+        let answer = self
+            .ask(weaker, difficulty, &difficulty.attempts()[..1], &[], &deadline.within(self.patience / 2))?
+            .0;
+        self.timeouts = timeouts;
+        Ok(answer == Answer::Unsat)
     }
 
     pub fn difficulty(&self, formula: Term) -> Difficulty {

@@ -15,9 +15,10 @@ use crate::program::Subject;
 const MOST_STATES: usize = 400;
 const LONGEST_SAMPLING: Duration = Duration::from_millis(400);
 /// Small inputs meet the corner cases, and larger ones tell polynomials apart.
-const BATCHES: [Sampling; 2] = [
+const BATCHES: [Sampling; 3] = [
     Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 },
     Sampling { runs: 12, seed: 1, size: 60, fuel: 20_000 },
+    Sampling { runs: 6, seed: 2, size: 20_000, fuel: 5_000 },
 ];
 
 #[derive(Default)]

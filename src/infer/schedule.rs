@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::arrays::Arrays;
 use super::candidates::Candidates;
-use super::fitted::Fitted;
+use super::fitted::{Equations, Fitted};
 use super::horn::Spacer;
 use super::inference::Inference;
 use super::oracle::{Asked, Difficulty};
@@ -67,23 +67,26 @@ impl Entry {
 }
 
 fn techniques(inference: &Inference) -> Vec<Entry> {
-    let hard = || Entry::guessing(Candidates::Hard);
-    let polynomials = [Fitted::Degree(2), Fitted::ByGrowth, Fitted::Degree(3)].map(Entry::guessing);
-    let [quadratic, by_growth, cubic] = polynomials;
-    let (spacer, cases) = (Entry::new(Spacer::GLOBAL_GUIDANCE), Entry::guessing(Candidates::Cases));
-    let (slopes, bounds) = (Entry::guessing(Candidates::Slopes), Entry::guessing(Fitted::Bounds));
-    let mut all = Vec::from_iter(Arrays::closed_forms(inference).map(|arrays| Entry::new(arrays).founding()));
-    all.push(Entry::guessing(Candidates::Linear).founding());
-    let guesses = Arrays::guesses(inference).map(|arrays| Entry::new(arrays).founding());
-    if inference.clauses.difficulty(inference.terms) == Difficulty::Nonlinear {
-        all.extend([quadratic.founding(), by_growth.founding(), hard()].into_iter().chain(guesses));
-        all.extend([cubic, slopes, bounds, spacer, cases]);
+    let solved =
+        [Fitted::Degree(2, Equations::Solved), Fitted::ByGrowth(Equations::Solved)].map(Entry::guessing);
+    let [quadratic, cubic] = [2, 3].map(|degree| Entry::guessing(Fitted::Degree(degree, Equations::All)));
+    let [linear, hard, cases] = [Candidates::Linear, Candidates::Hard, Candidates::Cases]
+        .map(|kind| Entry::guessing(kind).founding());
+    let (spacer, slopes) = (Entry::new(Spacer::GLOBAL_GUIDANCE), Entry::guessing(Candidates::Slopes));
+    let bounds = Entry::guessing(Fitted::Bounds);
+    let [closed_forms, guesses] = [Arrays::closed_forms(inference), Arrays::guesses(inference)]
+        .map(|arrays| Some(Entry::new(arrays?).founding()));
+    let mut all = Vec::from_iter(closed_forms.into_iter().chain([linear]));
+    if inference.difficulty == Difficulty::Nonlinear {
+        all.extend(solved.map(Entry::founding).into_iter().chain([hard]).chain(guesses));
+        all.extend([quadratic.founding(), slopes, cubic, bounds, spacer, cases]);
     } else {
-        all.extend([hard().founding()].into_iter().chain(guesses));
-        all.extend([spacer, cases.founding(), slopes, quadratic, by_growth, cubic, bounds]);
+        all.extend([hard].into_iter().chain(guesses).chain([spacer, cases, slopes]));
+        all.extend(solved.into_iter().chain([quadratic, cubic, bounds]));
     }
     all.extend([Entry::guessing(Tables), Entry::guessing(Candidates::Values), Entry::new(Spacer::PLAIN)]);
-    all.extend([Entry::guessing(Fitted::Congruences), Entry::new(Spacer::OTHER_INTERPOLANTS)]);
+    all.extend([Fitted::ByGrowth(Equations::All), Fitted::Congruences].map(Entry::guessing));
+    all.push(Entry::new(Spacer::OTHER_INTERPOLANTS));
     all
 }
 

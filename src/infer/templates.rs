@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::clues::Clues;
+use super::hypothesis::literal;
 use super::sites::Site;
 use super::tidy::{negated, tidy};
 use crate::logic::{Op, Sort, SortKind, Term, Terms};
@@ -116,7 +117,11 @@ fn counters_in_step(terms: &Terms, clues: &Clues) -> Vec<Term> {
             counters[..at].iter().filter(|other| terms.sort(other.0) == terms.sort(one) && other.0 != one)
         {
             let times = |factor, growth| {
-                if step == its_step { growth } else { terms.apply(multiply, &[factor, growth]) }
+                if step == its_step || literal(terms, factor) == Some(1) {
+                    growth
+                } else {
+                    terms.apply(multiply, &[factor, growth])
+                }
             };
             found.push(terms.eq(times(step, one), times(its_step, other)));
         }

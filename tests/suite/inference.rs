@@ -25,7 +25,11 @@ fn twin(case: &Path) -> String {
 }
 
 fn expect(run: &Run, status: i32, what: &str) -> Result<(), String> {
-    if run.status == status { Ok(()) } else { Err(format!("{what}: status {}\n{}{}", run.status, run.stdout, run.stderr)) }
+    if run.status == status {
+        Ok(())
+    } else {
+        Err(format!("{what}: status {}\n{}{}", run.status, run.stdout, run.stderr))
+    }
 }
 
 fn check_cases(folder: &str) {
@@ -118,7 +122,16 @@ fn solve_horn(options: &[&str], script: &str) -> Result<String, String> {
 
 #[test]
 fn horn_clauses_are_satisfiable_just_if_the_program_is_right() {
-    let names = ["linear/transfer", "linear/break", "cases/not-yet-run", "procedures/recursion", "procedures/two-callers", "procedures/state", "language/derived", "language/shadowed"];
+    let names = [
+        "linear/transfer",
+        "linear/break",
+        "cases/not-yet-run",
+        "procedures/recursion",
+        "procedures/two-callers",
+        "procedures/state",
+        "language/derived",
+        "language/shadowed",
+    ];
     check_all(&names.map(|name| format!("{CASES}/{name}.smt2").into()), |case| {
         for options in [&[][..], &["--summaries"]] {
             let answers = [solve_horn(options, &read(case))?, solve_horn(options, &twin(case))?];
@@ -134,7 +147,8 @@ fn horn_clauses_are_satisfiable_just_if_the_program_is_right() {
 fn horn_clauses_grow_linearly() {
     let size = |count: usize| {
         let piece = "(if (> x 0) (while (< x 9) (assign (x (+ x 1)))) (assign (x (- x 1)))) (assert (distinct x 5))\n";
-        let script = format!("(declare-const x Int) (assert (not (box (block {}) true)))", piece.repeat(count));
+        let script =
+            format!("(declare-const x Int) (assert (not (box (block {}) true)))", piece.repeat(count));
         on_text(&["horn"], &script).stdout.len()
     };
     let (short, long) = (size(20), size(80));

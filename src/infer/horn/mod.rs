@@ -13,8 +13,8 @@ pub use export::{Export, Loops};
 pub use spacer::Spacer;
 
 use super::sites::Place;
+use super::unfold::{expanded, rewritten};
 use crate::logic::{Fun, FunKind, Kind, Sort, Term, Terms};
-use crate::syntax::deep;
 
 struct Predicate {
     name: String,
@@ -76,43 +76,6 @@ impl Rule {
     fn expand_definitions(&mut self, terms: &Terms) {
         self.rewrite(terms, &mut |_, term| expanded(terms, term));
     }
-}
-
-/// `rewrite` gets each subterm as it was, and with its parts rewritten.
-fn rewritten(
-    terms: &Terms,
-    term: Term,
-    rewrite: &mut dyn FnMut(Term, Term) -> Term,
-    done: &mut rustc_hash::FxHashMap<Term, Term>,
-) -> Term {
-    if let Some(&known) = done.get(&term) {
-        return known;
-    }
-    let parts: Vec<Term> =
-        deep(|| terms.args(term).iter().map(|&part| rewritten(terms, part, rewrite, done)).collect());
-    let result = rewrite(term, terms.rebuild(term, &parts));
-    done.insert(term, result);
-    result
-}
-
-/// Opens `term` if it is a `let` or applies a definition without recursion.
-fn expanded(terms: &Terms, term: Term) -> Term {
-    let (vars, values, body) = match (terms.kind(term), terms.as_binding(term)) {
-        (Kind::Let, Some(binding)) => binding,
-        (Kind::Annotated(_), _) => return terms.args(term)[0],
-        (Kind::Fun(fun), _) => {
-            match terms.function(*fun).plain_definition().filter(|one| one.group.is_empty()) {
-                Some(definition) => {
-                    let open = &mut |_, part| expanded(terms, part);
-                    let body = deep(|| rewritten(terms, definition.body, open, &mut Default::default()));
-                    (definition.parameters.clone(), terms.args(term), body)
-                }
-                None => return term,
-            }
-        }
-        _ => return term,
-    };
-    terms.substitute(body, vars.iter().map(|var| var.term()).zip(values.iter().copied()))
 }
 
 /// Whether `term` applies a function that a Horn solver would take for an unknown, or could not unfold.
