@@ -127,7 +127,7 @@ impl Variety {
         samples: &[Point],
     ) -> Variety {
         let is_sampled = |variable: &Term| {
-            samples.iter().filter(|point| point.number(*variable).is_some()).count() * 3 > samples.len()
+            samples.iter().filter(|point| point.number(*variable).is_some()).count() * 10 > samples.len()
         };
         fixed -= variables[..fixed].iter().filter(|variable| !is_sampled(variable)).count();
         let wraps_at = if let SortKind::BitVec(width) = terms.sort_kind(terms.sort(variables[0])) {

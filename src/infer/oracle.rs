@@ -41,6 +41,8 @@ pub struct Oracle<'a> {
     axioms: Difficulty,
     unsatisfiable: FxHashSet<Term>,
     unfolder: Unfolder,
+    /// The ways to ask about products. The one that last succeeded comes first.
+    nonlinear: [Attempt; 2],
     /// How long one hard question may take.
     pub patience: Duration,
     /// How many questions ran out of time, and might be answered with more.
@@ -109,6 +111,7 @@ impl<'a> Oracle<'a> {
             axioms: Difficulty::of(problem.terms, problem.axioms.iter().copied()),
             unsatisfiable: FxHashSet::default(),
             unfolder: Unfolder::default(),
+            nonlinear: [Attempt::As(Mode::Polynomial), Attempt::As(Mode::Incremental)],
             patience: Duration::from_millis(150),
             timeouts: 0,
             queries: 0, //DEBUG
@@ -232,6 +235,11 @@ impl<'a> Oracle<'a> {
         }
         let (asked, probes) = without_sums(self.terms, formula, probes);
         let mut last = (Answer::Unknown(Reason::Timeout), None);
+        let attempts = if attempts.len() > 1 && difficulty == Difficulty::Nonlinear {
+            &{ self.nonlinear }
+        } else {
+            attempts
+        };
         for &attempt in attempts.iter().take_while(|_| !deadline.expired()) {
             let limit = self.limit(difficulty, deadline);
             let session = if attempt == Attempt::Matching { &mut self.matcher } else { &mut self.session };
@@ -241,6 +249,9 @@ impl<'a> Oracle<'a> {
             session.pop();
             last = result?;
             if matches!(last.0, Answer::Sat | Answer::Unsat) {
+                if attempts == self.nonlinear && attempt != attempts[0] {
+                    self.nonlinear.reverse();
+                }
                 break;
             }
         }

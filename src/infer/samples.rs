@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::hypothesis::{Point, literal};
 use super::inference::Inference;
+use super::oracle::Difficulty;
 use super::sites::Place;
 use crate::execute::{self, Evaluator, Problem, Sampling, Snapshot, Value};
 use crate::logic::{Term, Terms};
@@ -14,6 +15,8 @@ use crate::program::Subject;
 
 const MOST_STATES: usize = 400;
 const LONGEST_SAMPLING: Duration = Duration::from_millis(400);
+/// For a term with a quantifier or a recursive function, in all states. The small inputs come first.
+const LONGEST_EVALUATION: Duration = Duration::from_millis(10);
 /// Small inputs meet the corner cases, and larger ones tell polynomials apart.
 const BATCHES: [Sampling; 3] = [
     Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 },
@@ -69,7 +72,11 @@ impl Inference<'_> {
             .take_while(|_| !self.deadline.expired())
             .filter(|&&probe| states.evaluated.insert(probe))
         {
-            for (snapshot, point) in states.snapshots.iter().zip(&mut states.points) {
+            let is_costly = Difficulty::of(self.terms, [probe]) > Difficulty::Nonlinear;
+            let limit = self.deadline.within(LONGEST_EVALUATION * super::schedule::scale());
+            for (snapshot, point) in
+                states.snapshots.iter().zip(&mut states.points).take_while(|_| !is_costly || !limit.expired())
+            {
                 if let Some(value) =
                     evaluator.value(probe, snapshot).and_then(|value| number(self.terms, &value))
                 {
@@ -100,11 +107,13 @@ fn snapshots(samples: &execute::Samples, place: Place) -> Vec<Snapshot> {
 }
 
 /// Those from the first iterations, which are the extremes of most values, and a random share of the rest.
-fn thinned(mut snapshots: Vec<Snapshot>) -> Vec<Snapshot> {
-    fastrand::Rng::with_seed(0).shuffle(&mut snapshots);
-    if let Some(rest) = snapshots.get_mut(MOST_STATES * 3 / 4..) {
-        rest.sort_by_key(|snapshot| snapshot.iteration);
+fn thinned(snapshots: Vec<Snapshot>) -> Vec<Snapshot> {
+    let mut kept: Vec<usize> = (0..snapshots.len()).collect();
+    fastrand::Rng::with_seed(0).shuffle(&mut kept);
+    if let Some(rest) = kept.get_mut(MOST_STATES * 3 / 4..) {
+        rest.sort_by_key(|&at| snapshots[at].iteration);
     }
-    snapshots.truncate(MOST_STATES);
-    snapshots
+    kept.truncate(MOST_STATES);
+    kept.sort_unstable();
+    kept.into_iter().map(|at| snapshots[at].clone()).collect()
 }

@@ -79,7 +79,7 @@ fn techniques(inference: &Inference) -> Vec<Entry> {
     let mut all = Vec::from_iter(closed_forms.into_iter().chain([linear]));
     if inference.difficulty == Difficulty::Nonlinear {
         all.extend(solved.map(Entry::founding).into_iter().chain([hard]).chain(guesses));
-        all.extend([quadratic.founding(), slopes, cubic, bounds, spacer, cases]);
+        all.extend([quadratic.founding(), cubic.founding(), slopes, bounds, spacer, cases]);
     } else {
         all.extend([hard].into_iter().chain(guesses).chain([spacer, cases, slopes]));
         all.extend(solved.into_iter().chain([quadratic, cubic, bounds]));
