@@ -5,7 +5,7 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::tidy::conjuncts;
-use super::unfold::Unfolder;
+use super::unfold::{Functions, Unfolder};
 use crate::execute::Problem;
 use crate::logic::{Kind, Op, SortKind, Term, Terms};
 use crate::solver::{Answer, Deadline, Mode, Reason, Session, SolverError};
@@ -147,8 +147,10 @@ impl<'a> Oracle<'a> {
     pub fn example(&mut self, formula: Term, probes: &[Term], deadline: &Deadline) -> Asked<Example> {
         let difficulty = self.difficulty(formula);
         if difficulty == Difficulty::Recursive && self.axioms < difficulty {
-            let (unfolded, instances) = self.unfolder.unfold(self.terms, &[&[formula], probes].concat());
-            return self.example(self.terms.and([unfolded[0], instances]), &unfolded[1..], deadline);
+            let (weaker, probes) = self.unfolder.unfold(self.terms, Functions::All, formula, probes);
+            if weaker != formula {
+                return self.example(weaker, &probes, deadline);
+            }
         }
         if self.refutes_weaker(formula, difficulty, deadline)? {
             return Ok(Example::None);
@@ -174,7 +176,7 @@ impl<'a> Oracle<'a> {
         let session =
             if difficulty == Difficulty::Quantified { &mut self.matcher } else { &mut self.session };
         session.push();
-        session.assert(without_sums(self.terms, formula, &[]).0);
+        session.assert(self.unfolder.unfold(self.terms, Functions::Sums, formula, &[]).0);
         let core = match session.check_assuming(switches, &limit) {
             Ok(Answer::Unsat) => session.unsat_core(deadline),
             other => other.map(|_| None),
@@ -200,10 +202,7 @@ impl<'a> Oracle<'a> {
                 }
                 terms.and(rest)
             }
-            Difficulty::Recursive => {
-                let (unfolded, instances) = self.unfolder.unfold(terms, &[formula]);
-                terms.and([unfolded[0], instances])
-            }
+            Difficulty::Recursive => self.unfolder.unfold(terms, Functions::All, formula, &[]).0,
             _ => return Ok(false),
         };
         let (difficulty, timeouts) = (self.difficulty(weaker), self.timeouts);
@@ -233,7 +232,7 @@ impl<'a> Oracle<'a> {
         if formula == Term::FALSE || self.unsatisfiable.contains(&formula) {
             return Ok((Answer::Unsat, None));
         }
-        let (asked, probes) = without_sums(self.terms, formula, probes);
+        let (asked, probes) = self.unfolder.unfold(self.terms, Functions::Sums, formula, probes);
         let mut last = (Answer::Unknown(Reason::Timeout), None);
         let attempts = if attempts.len() > 1 && difficulty == Difficulty::Nonlinear {
             &{ self.nonlinear }

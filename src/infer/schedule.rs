@@ -78,10 +78,10 @@ fn techniques(inference: &Inference) -> Vec<Entry> {
         .map(|arrays| Some(Entry::new(arrays?).founding()));
     let mut all = Vec::from_iter(closed_forms.into_iter().chain([linear]));
     if inference.difficulty == Difficulty::Nonlinear {
-        all.extend(solved.map(Entry::founding).into_iter().chain([hard]).chain(guesses));
+        all.extend(solved.map(Entry::founding).into_iter().chain(guesses).chain([hard]));
         all.extend([quadratic.founding(), cubic.founding(), slopes, bounds, spacer, cases]);
     } else {
-        all.extend([hard].into_iter().chain(guesses).chain([spacer, cases, slopes]));
+        all.extend(guesses.into_iter().chain([hard, spacer, cases, slopes]));
         all.extend(solved.into_iter().chain([quadratic, cubic, bounds]));
     }
     all.extend([Entry::guessing(Tables), Entry::guessing(Candidates::Values), Entry::new(Spacer::PLAIN)]);

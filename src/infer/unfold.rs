@@ -6,8 +6,14 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Fun, FunKind, Kind, Term, Terms};
 use crate::syntax::deep;
 
-/// How often a recursive definition is applied to what it has yielded.
-const DEPTH: usize = 2;
+/// The recursive functions to replace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Functions {
+    /// The sums that array summaries define, of which an invariant needs one step.
+    Sums,
+    /// All, with two steps of each.
+    All,
+}
 
 /// Replaces recursive functions by uninterpreted ones, about which a solver soon makes up its mind.
 #[derive(Default)]
@@ -15,13 +21,37 @@ pub struct Unfolder {
     stand_ins: FxHashMap<Fun, Fun>,
 }
 
+impl Functions {
+    fn applied(self, terms: &Terms, term: Term) -> Option<Fun> {
+        let Kind::Fun(fun) = *terms.kind(term) else { return None };
+        match self {
+            Functions::Sums => terms.sum_definition(fun).map(|_| fun),
+            Functions::All => (terms.function(fun).kind == FunKind::Defined).then_some(fun),
+        }
+    }
+}
+
 impl Unfolder {
-    /// `roots`, which have no quantifiers, with the stand-ins; and some instances of their definitions.
-    pub fn unfold(&mut self, terms: &Terms, roots: &[Term]) -> (Vec<Term>, Term) {
-        let (mut met, mut done) = (IndexSet::new(), FxHashMap::default());
-        let roots = roots.iter().map(|&root| self.replace(terms, root, &mut met, &mut done)).collect();
+    /// A weaker `formula`, which knows the definitions only where it applies them, and `probes` to match.
+    /// If it applies one under a quantifier, both stay as they are.
+    pub fn unfold(
+        &mut self,
+        terms: &Terms,
+        functions: Functions,
+        formula: Term,
+        probes: &[Term],
+    ) -> (Term, Vec<Term>) {
+        let applies =
+            |roots: Vec<Term>| terms.subterms(roots).any(|part| functions.applied(terms, part).is_some());
+        let quantified =
+            || terms.subterms([formula]).filter(|&part| matches!(terms.kind(part), Kind::Bind(_)));
+        if !applies(vec![formula]) || applies(quantified().collect()) {
+            return (formula, probes.to_vec());
+        }
+        let mut met = IndexSet::new();
+        let formula = self.replace(terms, functions, formula, &mut met);
         let mut instances = Vec::new();
-        for _ in 0..DEPTH {
+        for _ in 0..if functions == Functions::Sums { 1 } else { 2 } {
             for (fun, application) in met[instances.len()..].iter().copied().collect::<Vec<_>>() {
                 let value = terms.function(fun).plain_definition().map_or(application, |definition| {
                     let body = rewritten(
@@ -33,26 +63,25 @@ impl Unfolder {
                     let parameters = definition.parameters.iter().map(|var| var.term());
                     terms.substitute(body, parameters.zip(terms.args(application).iter().copied()))
                 });
-                instances.push(terms.eq(application, self.replace(terms, value, &mut met, &mut done)));
+                instances.push(terms.eq(application, self.replace(terms, functions, value, &mut met)));
             }
         }
-        (roots, terms.and(instances))
+        let probes = probes.iter().map(|&probe| self.replace(terms, functions, probe, &mut met)).collect();
+        (terms.and(instances.into_iter().chain([formula])), probes)
     }
 
     fn replace(
         &mut self,
         terms: &Terms,
+        functions: Functions,
         root: Term,
         met: &mut IndexSet<(Fun, Term)>,
-        done: &mut FxHashMap<Term, Term>,
     ) -> Term {
-        let opened = rewritten(terms, root, &mut |_, part| expanded(terms, part), &mut FxHashMap::default());
+        let mut open = |_, part| if functions == Functions::All { expanded(terms, part) } else { part };
+        let opened = rewritten(terms, root, &mut open, &mut FxHashMap::default());
         let mut stand_in = |_, part| {
-            let Kind::Fun(fun) = *terms.kind(part) else { return part };
+            let Some(fun) = functions.applied(terms, part) else { return part };
             let function = terms.function(fun);
-            if function.kind != FunKind::Defined {
-                return part;
-            }
             let declare = || {
                 terms.declare_fun(
                     &function.name,
@@ -66,7 +95,7 @@ impl Unfolder {
             met.insert((fun, application));
             application
         };
-        rewritten(terms, opened, &mut stand_in, done)
+        rewritten(terms, opened, &mut stand_in, &mut FxHashMap::default())
     }
 }
 
