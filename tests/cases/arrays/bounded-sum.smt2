@@ -1,5 +1,5 @@
 ; A cell as an accumulator, bounded by its largest summand.
-; fault: (* 3 N) becomes N
+; fault: (* 3 N) becomes (- N 2)
 (declare-const a (Array Int Int))
 (declare-const s (Array Int Int))
 (declare-const N Int)

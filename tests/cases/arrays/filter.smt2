@@ -1,5 +1,5 @@
 ; A counter that moves only sometimes has passed good cells only.
-; fault: (distinct (select a i) x) becomes (distinct (select a j) x)
+; fault: (distinct (select a i) x) becomes (distinct (select a i) 0)
 (declare-const a (Array Int Int))
 (declare-const N Int)
 (declare-const i Int)
