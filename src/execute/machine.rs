@@ -56,7 +56,7 @@ pub(super) struct Machine<'a> {
     pub calls: Calls,
 }
 
-/// The evaluation of recursive functions.
+/// The evaluation of defined functions.
 #[derive(Default)]
 pub(super) struct Calls {
     pub known: FxHashMap<(Fun, Values), Value>,
@@ -216,7 +216,7 @@ impl<'a> Machine<'a> {
         let bits = match &value {
             Value::Big(number) => number.bits(),
             Value::Real(number) => number.numer().bits() + number.denom().bits(),
-            Value::Bits(bits) => bits.value.bits(),
+            Value::Bits(bits) => return self.spend(4 + u64::from(bits.width) / 32).map(|()| value),
             Value::Data(data) if data.size > LARGEST_DATA => return Err(Stop::Spent),
             _ => return Ok(value),
         };

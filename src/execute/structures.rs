@@ -12,6 +12,8 @@ use crate::syntax::deep;
 
 /// Each entry of an array takes memory, which fuel has to bound.
 pub(super) const FUEL_PER_ENTRY: u64 = 40;
+/// The results of calls that take no more fuel are not worth remembering.
+const CHEAP_CALL: u64 = 100;
 /// Deeper calls of recursive functions are left open.
 const DEEPEST_CALL: usize = 20_000;
 
@@ -176,34 +178,31 @@ impl Machine<'_> {
     }
 
     fn defined(&mut self, term: Term, fun: Fun, definition: &Definition, values: Values) -> Outcome {
+        let (body, has_open) = (definition.body, values.iter().any(Value::is_open));
         let is_recursive = !definition.group.is_empty();
-        let may_not_end = self.calls.unsure || self.calls.depth == DEEPEST_CALL;
-        let has_open = values.iter().any(Value::is_open);
-        // A solver does as well with the application, unless what it gets for the body is approximate.
-        if (is_recursive && (has_open || may_not_end))
-            || (has_open
-                && !self.terms.is_approximate([definition.body])
-                && self.terms.holds_no_operator(definition.body))
-        {
+        let stays_open = if is_recursive {
+            has_open || self.calls.unsure || self.calls.depth == DEEPEST_CALL
+        } else {
+            // A solver does as well with the application, unless what it gets for the body is approximate.
+            has_open && self.terms.holds_no_operator(body) && !self.terms.is_approximate([body])
+        };
+        if stays_open {
             return self.leave_open(term, &values);
-        }
-        if !is_recursive {
-            return self.unfold(&definition.parameters, definition.body, values);
         }
         let key = (fun, values);
         if let Some(value) = self.calls.known.get(&key) {
             return Ok(value.clone());
         }
-        self.calls.depth += 1;
-        let value = self.unfold(&definition.parameters, definition.body, key.1.iter().cloned());
-        self.calls.depth -= 1;
+        let fuel = self.fuel;
+        self.calls.depth += usize::from(is_recursive);
+        let value = self.unfold(&definition.parameters, body, key.1.iter().cloned());
+        self.calls.depth -= usize::from(is_recursive);
+        let value = value?;
         // Arrays hash poorly.
-        if let Ok(value) = &value
-            && key.1.iter().all(Value::is_key)
-        {
+        if fuel - self.fuel > CHEAP_CALL && key.1.iter().all(Value::is_key) {
             self.calls.known.insert(key, value.clone());
         }
-        value
+        Ok(value)
     }
 
     /// A body is rigid: it reads the initial state.

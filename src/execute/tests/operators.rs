@@ -88,6 +88,15 @@ fn evaluation_agrees_with_the_solver() {
 }
 
 #[test]
+fn calls_with_the_same_arguments_are_evaluated_once() {
+    let doubling = |k| format!("(define-fun f{} ((k Int)) Int (+ (f{k} k) (f{k} k)))", k + 1);
+    let definitions: String = (0..40).map(doubling).collect();
+    let mut case = Case::read(&format!("(define-fun f0 ((k Int)) Int k) {definitions} {SORTS}"));
+    let term = case.term("(f40 1)");
+    assert_eq!(Value::of_term(case.terms(), term), Value::Int(1 << 40));
+}
+
+#[test]
 fn what_the_theories_leave_open_gets_no_value() {
     let mut case = Case::read(SORTS);
     let finite =
