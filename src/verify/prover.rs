@@ -232,10 +232,11 @@ impl<'a> Prover<'a> {
         })
     }
 
-    /// The halves of `group`, or its open obligations if there are few.
+    /// The halves of `group`, or its open obligations if there are few. Recursive functions make any group
+    /// slow, since a solver unfolds all their calls in it alike.
     fn parts(&self, group: &Range<usize>) -> Vec<Range<usize>> {
         let open: Vec<usize> = self.open().into_iter().filter(|position| group.contains(position)).collect();
-        if open.len() <= FEW {
+        if open.len() <= FEW || self.difficulty == Difficulty::Recursive {
             return open.into_iter().map(|position| position..position + 1).collect();
         }
         let middle = open[open.len() / 2];

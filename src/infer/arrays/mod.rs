@@ -30,7 +30,7 @@ use wording::Wording;
 use super::oracle::Asked;
 use super::{Inference, Place, Progress, Technique};
 use crate::logic::Term;
-use crate::program::{Annotations, LoopId, Subject};
+use crate::program::{Annotations, LoopId};
 use crate::solver::Deadline;
 use crate::vc::Context;
 
