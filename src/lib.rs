@@ -3,7 +3,6 @@
 //! A script is SMT-LIB 2.6 with the operators `wp`, `box` and `dia`, which hold programs. [`translate`]
 //! turns it into standard SMT-LIB, and [`run`] gives a solver's answers to it: [`Answer::Unsat`] means
 //! that the programs are correct.
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod cli;

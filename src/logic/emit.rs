@@ -6,9 +6,6 @@ use super::share::{Definition, Known, share, under_lets};
 use super::{Fun, FunKind, Sort, SortSymbol, Symbol, Term, Terms, Var, VarKind};
 use crate::syntax::{deep, write_symbol};
 
-/// A declaration of the user's. A datatype or a recursive function stands for its whole group.
-pub type Declaration = Symbol;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     /// As a tree. For terms from the user's text, whose size is that of the text.
@@ -60,8 +57,8 @@ impl Emitter {
         Ok(())
     }
 
-    /// Declares or defines `symbol`, unless that has been done.
-    pub fn declare(&mut self, terms: &Terms, symbol: Declaration) {
+    /// Declares or defines `symbol`, unless that has been done. A datatype or a recursive function brings its group.
+    pub fn declare(&mut self, terms: &Terms, symbol: Symbol) {
         if self.names.get(symbol).is_some() {
             return;
         }

@@ -14,7 +14,7 @@ mod term;
 mod theory;
 mod walk;
 
-pub use emit::{Declaration, EmitError, Emitter, Layout};
+pub use emit::{EmitError, Emitter, Layout};
 pub use function::{Constructor, Datatype, Definition, Fun, FunKind, Function};
 pub use names::{Symbol, is_solver_function};
 pub use signature::SortError;

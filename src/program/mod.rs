@@ -10,7 +10,6 @@ mod statement;
 
 pub use annotations::{Addition, Annotations};
 pub use claim::{CheckKind, Claim, Contract, Ending, Measure, Origin, RefinementPart, Spans};
-pub use effects::Effects;
 pub use goal::{Goal, Subject};
 pub use guess::{guess_loop_measure, guess_recursion_measure};
 pub use procedure::{ProcId, Procedure, Programs};

@@ -1,5 +1,6 @@
 //! Tests of the `cuvee` binary with real solvers, a module for each topic.
 
+mod architecture;
 mod arrays;
 mod command_line;
 mod common;

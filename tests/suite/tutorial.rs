@@ -27,3 +27,16 @@ fn the_commands_print_what_the_tutorial_shows() {
     }
     assert!(commands >= 5);
 }
+
+#[test]
+fn the_commands_print_what_the_readme_shows() {
+    let page = read("README.md");
+    let sessions = page.split("```console\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let commands: Vec<&str> = sessions.flat_map(|session| session.split("$ ./cuvee ").skip(1)).collect();
+    assert_eq!(commands.len(), 3);
+    for (line, shown) in commands.into_iter().filter_map(|text| text.split_once('\n')) {
+        let settings = if line.starts_with("verify") { &SETTINGS[..] } else { &[] };
+        let run = common::run(command().args(line.split(' ')).args(settings), "");
+        assert_eq!(run.stderr + &run.stdout, shown, "{line}");
+    }
+}
