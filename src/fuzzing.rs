@@ -1,4 +1,4 @@
-//! What the targets under `fuzz/` check, beside the absence of panics. The tests replay their findings.
+//! What the targets under `fuzz/` check, beside the absence of panics.
 
 use std::io::Read;
 
@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use crate::front::Script;
 use crate::program::{Annotations, Modality};
-use crate::syntax::{Colour, Diagnostic, FileId, Reader, Sexp, Sources, reformat, sanitize_lines};
+use crate::syntax::{Colour, Diagnostic, FileId, Reader, Sexp, Sources, parse, reformat, sanitize_lines};
 use crate::vc::Context;
 use crate::verify::{Options, Plan};
 use crate::{svlib, translate};
@@ -17,7 +17,7 @@ pub fn reader(bytes: &[u8]) {
     let whole = tokens(sources.reader(file));
     let (first, second) = bytes.split_at(bytes.len() / 2);
     assert_eq!(tokens(Reader::new(first.chain(second), file)).ok(), whole.clone().ok());
-    tokens(Reader::replies(bytes)).ok();
+    parse(sources.contents(file), &Bump::new()).ok();
     match reformat(&sources, file) {
         Ok(text) => {
             let (sources, file) = load(&sources.encoding(file).encode(&text));
@@ -84,9 +84,9 @@ fn show(sources: &Sources, error: &Diagnostic) {
 }
 
 #[test]
-fn the_targets_pass_on_their_seeds_and_findings() {
-    let cases = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    for entry in ["fmt"].iter().flat_map(|folder| cases.join(folder).read_dir().unwrap()) {
+fn the_targets_pass_on_some_of_their_seeds() {
+    let cases = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/fmt");
+    for entry in cases.read_dir().unwrap() {
         let bytes = std::fs::read(entry.unwrap().path()).unwrap();
         [reader, cuvee, svlib].iter().for_each(|target| target(&bytes));
     }

@@ -48,11 +48,6 @@ impl<R: Read> Reader<R> {
         Reader::at(Cursor::new(Decoder::new(input), String::new(), file))
     }
 
-    /// Reads what a solver prints, which is not always standard.
-    pub fn replies(input: R) -> Self {
-        Reader { author: Author::Solver, ..Reader::new(input, FileId::default()) }
-    }
-
     fn at(cursor: Cursor<R>) -> Self {
         Reader { cursor, author: Author::User, open: Vec::new(), previous: None }
     }
@@ -173,7 +168,7 @@ impl<R: Read> Reader<R> {
     }
 }
 
-/// All the S-expressions of a solver's reply.
+/// All the S-expressions of a solver's reply, which is not always standard.
 pub fn parse<'a>(text: &str, arena: &'a Bump) -> Result<Vec<Sexp<'a>>, Diagnostic> {
     Reader { author: Author::Solver, ..Reader::of_text(text, FileId::default()) }.read_all(arena)
 }

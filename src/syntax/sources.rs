@@ -125,6 +125,7 @@ impl Sources {
     }
 
     /// The text of `span` as the user wrote it, comments and line ends included.
+    #[cfg(test)]
     pub fn text(&self, span: Span) -> Option<&str> {
         self.contents(span.file).get(self.range(span)?)
     }

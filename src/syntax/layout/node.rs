@@ -15,8 +15,8 @@ pub enum Kind<'a> {
 /// What parted a node from the one before it, in the user's text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Gap {
-    SameLine,
-    NewLine,
+    Space,
+    LineEnd,
     BlankLine,
 }
 
@@ -37,9 +37,9 @@ impl<'a> Node<'a> {
                 let items = deep(|| {
                     arena.alloc_slice_fill_iter(items.iter().map(|item| Node::generated(item, arena)))
                 });
-                Node::new(Kind::List(items), Gap::SameLine)
+                Node::new(Kind::List(items), Gap::Space)
             }
-            None => Node::new(Kind::Token(arena.alloc_str(&sexp.to_string())), Gap::SameLine),
+            None => Node::new(Kind::Token(arena.alloc_str(&sexp.to_string())), Gap::Space),
         }
     }
 
@@ -49,7 +49,7 @@ impl<'a> Node<'a> {
             Kind::Comment(_) => (0, true),
             Kind::List(items) => {
                 let width = items.iter().map(|item| item.width + 1).sum::<usize>().max(1) + 1;
-                let was_broken = items.iter().skip(1).any(|item| item.gap != Gap::SameLine);
+                let was_broken = items.iter().skip(1).any(|item| item.gap != Gap::Space);
                 (width, was_broken || items.iter().any(|item| item.breaks) || always_breaks(items))
             }
         };
@@ -147,8 +147,8 @@ impl<'s> Original<'s> {
 
 fn gap(blank: &str) -> Gap {
     match blank.matches(['\r', '\n']).count() - blank.matches("\r\n").count() {
-        0 => Gap::SameLine,
-        1 => Gap::NewLine,
+        0 => Gap::Space,
+        1 => Gap::LineEnd,
         _ => Gap::BlankLine,
     }
 }

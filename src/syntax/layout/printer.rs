@@ -28,7 +28,7 @@ impl<'o> Printer<'o> {
 
     pub fn top_level(&mut self, node: &Node) {
         if !self.out.is_empty() {
-            self.separate(node, node.is_comment() && node.gap == Gap::SameLine, 0);
+            self.separate(node, node.is_comment() && node.gap == Gap::Space, 0);
         }
         self.node(node, 0);
     }
@@ -72,7 +72,7 @@ impl<'o> Printer<'o> {
             let previous = index.checked_sub(1).map(|previous| &items[previous]);
             let fits = self.fits(1 + item.width + closers);
             let same_line = match (previous, style) {
-                _ if item.is_comment() => item.gap == Gap::SameLine,
+                _ if item.is_comment() => item.gap == Gap::Space,
                 (None, _) => true,
                 (Some(previous), _) if previous.is_comment() => false,
                 (Some(previous), _) if previous.is_keyword() && !item.is_keyword() => true,
