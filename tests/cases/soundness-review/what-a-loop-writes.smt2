@@ -1,0 +1,33 @@
+; Each loop changes a variable in a way that is easy to overlook.
+(declare-var g Int)
+(declare-const y Int)
+(declare-const p Bool)
+(define-proc one () ((r Int)) (assign (r 1)))
+(define-proc in-block () () (block (assign (g 1)) :save-old))
+(define-proc in-loop () () (while true (block (assign (g 1)) (break))))
+(define-procs-rec (outer () () (call inner () ())) (inner () () (assign (g 1))))
+(assert (and p (= y 0) (= g 0)))
+
+(push 1)
+(assert (not (box (while p (block (call one () (y)) (assign (p false)))) (= y g 0))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (box (while p (block (call in-block () ()) (assign (p false)))) (= y g 0))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (box (while p (block (call in-loop () ()) (assign (p false)))) (= y g 0))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
+
+(push 1)
+(assert (not (box (while p (block (call outer () ()) (assign (p false)))) (= y g 0))))
+(set-info :status sat)
+(check-sat)
+(pop 1)
