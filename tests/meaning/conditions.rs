@@ -37,3 +37,17 @@ fn translations_are_as_expected() {
         assert_snapshot(case.with_extension("expected"), &text);
     }
 }
+
+#[test]
+fn inference_keeps_what_is_written() {
+    let path = "tests/cases/conditions/inferred.smt2";
+    let run = cuvee(["verify", "--solver", "z3", "--timeout", "120", "--format", "json", path], "");
+    let report: Json = serde_json::from_str(&run.stdout).unwrap();
+    let goals = report["files"][0]["goals"].as_array().unwrap();
+    assert_eq!(report["files"][0]["verdict"], "verified", "{report}");
+    assert_eq!(goals.iter().map(|goal| &goal["line"]).collect::<Vec<_>>(), [6, 12, 16, 21, 23]);
+    let proved: String = goals[0]["obligations"].as_array().unwrap().iter().map(obligation_line).collect();
+    for written in ["8:16 loop-precondition-entry", "8:16 loop-precondition-step", "9:18 termination"] {
+        assert!(proved.contains(&format!("{written}, written, proved")), "{proved}");
+    }
+}

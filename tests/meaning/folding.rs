@@ -57,7 +57,7 @@ fn formulas_keep_their_values() {
             2,
         ),
         applications(&["=", "distinct"], &["\"A\"", "\"\\u{41}\""], 2),
-        applications(&["=", "distinct", "<"], &["1", "1.0", "1.00"], 2),
+        applications(&["=", "distinct", "<"], &["1", "1.0", "1.00", "(to_real (- 1))"], 2),
     ];
     keep_their_values("b", &terms.concat());
 }
@@ -90,6 +90,7 @@ fn trivial_terms_are_folded() {
         ("(or (distinct n n) (and (= m m) p))", "p"),
         ("(ite true (ite false q (ite q p p)) q)", "p"),
         ("(or (exists ((k Int)) false) (and (forall ((k Int)) true) p))", "p"),
+        ("(= v (+ 9 (- (+ 1 1))))", "(= v 7)"),
         ("(= v (+ (* 2 3) (- (abs (- 4)) (div 7 (mod 7 5)))))", "(= v 7)"),
         ("(or (= 1 2) (< 2 1) (> 1 2) (and (distinct 1 2) (<= 1 2) (>= 2 1) p))", "p"),
     ];

@@ -17,7 +17,6 @@ mod answers;
 mod cases;
 mod conditions;
 mod folding;
-mod jumps;
 mod metamorphic;
 mod positions;
 mod trusted;

@@ -22,6 +22,12 @@
   (pong ((n Int)) () (if (> n 0) (call ping ((- n 1)) ())) :postcondition true :termination n)
   (serve () () (call ping (5) ()) :postcondition true))
 
+(declare-const result Int)
 (verify-proc written)
 (verify-proc guessed)
 (verify-proc serve)
+
+; A failure names the conjunct or the measure that is due.
+(define-proc stuck ((n Int)) () (if (> n 0) (call stuck (n) ())) :postcondition true
+  :termination n)
+(assert-counterexample true (call half (100) (result)) true)

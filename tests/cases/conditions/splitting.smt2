@@ -30,3 +30,6 @@
 (assert (not (dia (havoc x) (and (> x 0) (< x 2)))))
 (assert (not (dia (block (havoc p) (assign (x 1))) (and (> x 0) (< x 2)))))
 (assert (not (dia (block (havoc p) (assign (x 1))) (wp (havoc q) (and (> x 0) (< x 2))))))
+
+; A definition that holds a program is opened, and a disjunction is proved where its other parts are false.
+(assert-counterexample (> x 0) (block) (and (steps x) (or p (wp (assign (x (+ x 1))) (> x 1)) q)))

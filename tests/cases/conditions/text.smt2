@@ -48,3 +48,11 @@
   (while false (block) :invariant (=> (box (while p (block)) q) (> x 0)) :postcondition true)
   true)
 (assert (ite p (box (while p (block)) q) (not (box (while q (block)) p))))
+
+; Each assumed operator gets its warning, and one that is denied needs no predicate.
+(assert (and (box (while p (block)) q) (box (while q (block)) p)))
+(assert (or p (forall ((k Int)) (not (box (while q (block)) (> k x))))))
+
+; A pattern cannot use the names of its own quantifier, so they are written out.
+(assert (box (block)
+  (forall ((k Int)) (let ((m (+ k y 1))) (forall ((j Int)) (let ((n (+ j m))) (> (f n) (* n n))))))))
