@@ -10,7 +10,7 @@ use super::survey::Survey;
 use crate::execute::Problem;
 use crate::logic::{Fun, FunKind, Kind, Op, Sort, Term, Terms};
 use crate::program::{Annotations, CheckKind, Contract, LoopId, Modality, Origin, ProcId, Subject};
-use crate::vc::{Check, Context, Event, Obligation};
+use crate::vc::{Check, Context, Obligation};
 
 /// A loop or procedure, as something that has a measure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,7 +57,6 @@ pub struct Clauses {
 
     /// The goals, and the procedures that are proved beside them.
     pub subjects: Vec<Subject>,
-    pub journal: Vec<Event>,
 }
 
 impl Clauses {
@@ -184,7 +183,7 @@ impl Reader<'_> {
             self.add(obligation, given, owner);
         }
         self.clauses.subjects.push(subject.clone());
-        self.clauses.journal.extend(conditions.journal);
+
         Some(conditions.relies_on)
     }
 

@@ -10,10 +10,10 @@ use super::samples::Samples;
 use super::sites::{Place, Sites, sites, slot_parts};
 use super::survey::{LoopSite, Survey};
 use crate::execute::Problem;
-use crate::logic::{Kind, Term, Terms};
-use crate::program::{LoopId, ProcId, Programs, Subject};
-use crate::solver::{Answer, Deadline};
-use crate::vc::{EventKind, State, falls};
+use crate::logic::{Term, Terms};
+use crate::program::{ProcId, Programs, Subject};
+use crate::solver::Deadline;
+use crate::vc::falls;
 
 pub type Facts = IndexMap<Place, Vec<Term>>;
 
@@ -49,13 +49,6 @@ pub struct Knowledge<'a> {
     pub facts: &'a Facts,
 }
 
-/// One way of getting to a loop.
-pub struct Arrival {
-    /// What holds there, given all that is known.
-    pub facts: Term,
-    pub state: State,
-}
-
 impl Knowledge<'_> {
     pub fn at(&self, place: Place) -> &[Term] {
         self.facts.get(&place).map_or(&[], Vec::as_slice)
@@ -76,17 +69,6 @@ impl Knowledge<'_> {
 
     pub fn violation(&self, goal: &Clause<Term>) -> Term {
         self.terms.and([self.body(goal), self.terms.not(goal.head)])
-    }
-
-    /// Any evaluated formula with the facts for each unknown predicate.
-    fn fill(&self, formula: Term) -> Term {
-        let terms = self.terms;
-        let filled = terms.subterms([formula]).filter_map(|part| {
-            let Kind::Fun(fun) = terms.kind(part) else { return None };
-            let (&place, site) = self.sites.iter().find(|(_, site)| site.predicate == *fun)?;
-            Some((part, site.instantiate(terms, terms.and(self.at(place).iter().copied()), terms.args(part))))
-        });
-        terms.substitute(formula, filled.collect::<Vec<_>>())
     }
 }
 
@@ -198,24 +180,6 @@ impl<'a> Inference<'a> {
             .into_iter()
             .collect();
         known.len() - before
-    }
-
-    /// There are several for a loop in a procedure that is inlined more than once.
-    pub fn arrivals(&self, id: LoopId) -> Vec<Arrival> {
-        let events = self.clauses.journal.iter();
-        let arrived = events.filter(|event| matches!(&event.kind, EventKind::LoopArrived(lp) if lp.id == id));
-        let knowledge = self.knowledge();
-        arrived
-            .map(|event| Arrival {
-                facts: knowledge.fill(self.terms.and([event.facts, event.flow.guard])),
-                state: event.flow.state.clone(),
-            })
-            .collect()
-    }
-
-    /// Under the axioms, and with little patience.
-    pub fn satisfiable(&mut self, formula: Term, deadline: &Deadline) -> Asked<Answer> {
-        self.oracle.satisfiable(formula, deadline)
     }
 
     pub fn is_required(&self, owner: Option<ProcId>) -> bool {

@@ -7,12 +7,12 @@ use super::inference::{Facts, Inference, Knowledge};
 use super::oracle::{Asked, Difficulty};
 use super::sites::Place;
 use super::tidy::{merged, size, without_clashes};
-use crate::logic::{Op, Sort, Term, Terms, VarKind};
+use crate::logic::{Op, Sort, Term, VarKind};
 use crate::program::{Annotations, Origin, ProcId};
 use crate::solver::Deadline;
 
-/// Up to these sizes, facts are tried before any larger one is.
-const SIZE_TIERS: [usize; 3] = [5, 9, usize::MAX];
+/// The size of `(<= x (+ y 1))`.
+const SMALL: usize = 5;
 
 /// Some of the facts, which prove the goal and each other.
 pub struct Proof {
@@ -22,20 +22,6 @@ pub struct Proof {
 }
 
 impl Inference<'_> {
-    /// All facts, apart from those of the procedures that need not be proved.
-    pub fn whole_proof(&self) -> Proof {
-        let mut facts = self.facts.clone();
-        facts.retain(|&place, _| self.is_required(self.owner_of(place)));
-        Proof { facts, procedures: self.required.clone() }
-    }
-
-    /// The procedure whose proof establishes the facts at `place`, if that is not the goal's.
-    fn owner_of(&self, place: Place) -> Option<ProcId> {
-        let owners: IndexSet<_> =
-            self.clauses.rules.iter().filter(|rule| rule.head.of == place).map(|rule| rule.owner).collect();
-        owners.iter().copied().find(|&owner| self.is_required(owner)).or(owners.first().copied()).flatten()
-    }
-
     /// Follows the dependencies back from the goals. Once time is up, a step depends on all that it can see.
     pub fn needed_facts(&mut self, deadline: &Deadline) -> Asked<Proof> {
         let mut proof = Proof { facts: Facts::new(), procedures: self.required.clone() };
@@ -77,7 +63,7 @@ impl Inference<'_> {
         duties
     }
 
-    /// The facts that `duty` needs beside the `chosen` ones, preferring small ones.
+    /// The facts that `duty` needs beside the `chosen` ones, preferring small ones and those without cases.
     fn support(
         &mut self,
         duty: &Clause<Term>,
@@ -100,9 +86,12 @@ impl Inference<'_> {
         if matches!(difficulty, Difficulty::Bits | Difficulty::Nonlinear | Difficulty::Recursive) {
             return self.support_by_trial(duty, chosen, spare, deadline);
         }
-        let mut tiers = SIZE_TIERS
-            .map(|most| spare.iter().copied().filter(|one| size(terms, one.1) <= most).collect::<Vec<_>>())
-            .to_vec();
+        let rank = |fact: Term| match terms.as_op(fact) {
+            Some((Op::Implies | Op::Or, _)) => 2,
+            _ => usize::from(size(terms, fact) > SMALL),
+        };
+        let tier = |most| spare.iter().copied().filter(|one| rank(one.1) <= most).collect::<Vec<_>>();
+        let mut tiers: Vec<_> = (0..3).map(tier).collect();
         tiers.dedup();
         for tier in tiers.into_iter().filter(|tier| !tier.is_empty() && !deadline.expired()) {
             let switches: Vec<Term> =

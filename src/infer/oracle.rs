@@ -47,7 +47,6 @@ pub struct Oracle<'a> {
     pub patience: Duration,
     /// How many questions ran out of time, and might be answered with more.
     pub timeouts: usize,
-    pub queries: usize, //DEBUG
 }
 
 impl Difficulty {
@@ -114,7 +113,6 @@ impl<'a> Oracle<'a> {
             nonlinear: [Attempt::As(Mode::Polynomial), Attempt::As(Mode::Incremental)],
             patience: Duration::from_millis(150),
             timeouts: 0,
-            queries: 0, //DEBUG
         }
     }
 
@@ -242,7 +240,6 @@ impl<'a> Oracle<'a> {
         for &attempt in attempts.iter().take_while(|_| !deadline.expired()) {
             let limit = self.limit(difficulty, deadline);
             let session = if attempt == Attempt::Matching { &mut self.matcher } else { &mut self.session };
-            self.queries += 1; //DEBUG
             session.push();
             let result = attempt.make(session, asked, &probes, &limit, deadline);
             session.pop();

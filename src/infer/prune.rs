@@ -20,7 +20,7 @@ use crate::solver::Deadline;
 pub type Hypotheses = IndexMap<Place, Hypothesis>;
 
 /// A source of hypotheses.
-pub trait Guess: std::fmt::Debug {
+pub trait Guess {
     fn hypothesis(&self, inference: &mut Inference, place: Place) -> Hypothesis;
 }
 
@@ -38,17 +38,15 @@ impl<G> From<G> for Guessing<G> {
 }
 
 impl<G: Guess> Technique for Guessing<G> {
-    fn name(&self) -> String {
-        format!("{:?}", self.guess)
-    } //DEBUG
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress> {
+        let timeouts = inference.oracle.timeouts;
         let mut hypotheses = self.suspended.take().unwrap_or_else(|| {
             let overall = inference.deadline.clone();
             let places = inference.open_places().into_iter().take_while(|_| !overall.expired());
             places.map(|place| (place, self.guess.hypothesis(inference, place))).collect()
         });
         hypotheses.retain(|_, hypothesis| hypothesis.claims().next().is_some());
-        let timeouts = inference.oracle.timeouts;
+
         if inference.establish(&mut hypotheses, deadline)? == 0 && deadline.expired() {
             self.suspended = Some(hypotheses);
         }

@@ -1,7 +1,5 @@
 //! The states that real runs show at each place, and the values of terms in them.
 
-use std::time::Duration;
-
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -11,12 +9,9 @@ use super::oracle::Difficulty;
 use super::sites::Place;
 use crate::execute::{self, Evaluator, Problem, Sampling, Snapshot, Value};
 use crate::logic::{Term, Terms};
-use crate::program::Subject;
 
 const MOST_STATES: usize = 400;
-const LONGEST_SAMPLING: Duration = Duration::from_millis(400);
-/// For a term with a quantifier or a recursive function, in all states. The small inputs come first.
-const LONGEST_EVALUATION: Duration = Duration::from_millis(10);
+const FEWEST_STATES: usize = 48;
 /// Small inputs meet the corner cases, and larger ones tell polynomials apart.
 const BATCHES: [Sampling; 3] = [
     Sampling { runs: 28, seed: 0, size: 12, fuel: 20_000 },
@@ -26,7 +21,8 @@ const BATCHES: [Sampling; 3] = [
 
 #[derive(Default)]
 pub struct Samples {
-    runs: Option<Vec<execute::Samples>>,
+    runs: Vec<execute::Samples>,
+    is_cut_short: bool,
     places: IndexMap<Place, States>,
 }
 
@@ -37,29 +33,24 @@ struct States {
     evaluated: FxHashSet<Term>,
 }
 
+impl Samples {
+    /// Forgets samples that time was too short for, so that they are taken again.
+    pub fn renew(&mut self) {
+        if self.is_cut_short {
+            *self = Samples::default();
+        }
+    }
+}
+
 impl Inference<'_> {
     /// States that occur at `place`, with the values of those `probes` that can be computed.
     pub fn points(&mut self, place: Place, probes: &[Term]) -> Vec<Point> {
-        let t0 = std::time::Instant::now(); //DEBUG
-        let run = |(subject, more): (&Subject, &[Term])| {
-            let problem = Problem { subject, axioms: &[self.problem.axioms, more].concat(), ..self.problem };
-            BATCHES.map(|sampling| {
-                execute::sample(
-                    &problem,
-                    sampling,
-                    &self.deadline.within(LONGEST_SAMPLING * super::schedule::scale()),
-                )
-            })
-        };
-        let runs = self
-            .samples
-            .runs
-            .get_or_insert_with(|| self.options.goals(self.problem.subject).flat_map(run).collect());
-        if std::env::var("INFER").is_ok() && self.samples.places.is_empty() {
-            eprintln!("sampled {:?}", t0.elapsed());
-        } //DEBUG
+        if self.samples.runs.is_empty() {
+            self.take_samples();
+        }
         let states = self.samples.places.entry(place).or_insert_with(|| {
-            let snapshots = thinned(runs.iter().flat_map(|samples| snapshots(samples, place)).collect());
+            let snapshots =
+                thinned(self.samples.runs.iter().flat_map(|samples| snapshots(samples, place)).collect());
             States {
                 points: vec![Point::default(); snapshots.len()],
                 snapshots,
@@ -67,16 +58,16 @@ impl Inference<'_> {
             }
         });
         let mut evaluator = Evaluator::new(self.terms, self.programs);
-        for &probe in probes
-            .iter()
-            .take_while(|_| !self.deadline.expired())
-            .filter(|&&probe| states.evaluated.insert(probe))
+        for &probe in
+            probes.iter().filter(|&&probe| !self.deadline.expired() && states.evaluated.insert(probe))
         {
+            // A quantifier or a recursive function may take long in the last states, whose inputs are large.
             let is_costly = Difficulty::of(self.terms, [probe]) > Difficulty::Nonlinear;
-            let limit = self.deadline.within(LONGEST_EVALUATION * super::schedule::scale());
-            for (snapshot, point) in
-                states.snapshots.iter().zip(&mut states.points).take_while(|_| !is_costly || !limit.expired())
-            {
+            let limit = self.deadline.within(self.oracle.patience / 12);
+            for (at, (snapshot, point)) in states.snapshots.iter().zip(&mut states.points).enumerate() {
+                if is_costly && at >= FEWEST_STATES && limit.expired() {
+                    break;
+                }
                 if let Some(value) =
                     evaluator.value(probe, snapshot).and_then(|value| number(self.terms, &value))
                 {
@@ -84,7 +75,19 @@ impl Inference<'_> {
                 }
             }
         }
+        self.oracle.timeouts += usize::from(self.samples.is_cut_short);
         states.points.clone()
+    }
+
+    fn take_samples(&mut self) {
+        for (subject, more) in self.options.goals(self.problem.subject) {
+            let problem = Problem { subject, axioms: &[self.problem.axioms, more].concat(), ..self.problem };
+            for sampling in BATCHES {
+                let limit = self.deadline.within(self.oracle.patience.saturating_mul(2));
+                self.samples.runs.push(execute::sample(&problem, sampling, &limit));
+                self.samples.is_cut_short |= limit.expired();
+            }
+        }
     }
 }
 

@@ -15,9 +15,6 @@ use crate::solver::Deadline;
 
 /// One way of finding facts.
 pub trait Technique {
-    fn name(&self) -> String {
-        std::any::type_name::<Self>().rsplit(':').next().unwrap().into()
-    } //DEBUG
     /// Adds what it can to the facts of `inference` before `deadline`.
     fn advance(&mut self, inference: &mut Inference, deadline: &Deadline) -> Asked<Progress>;
 }
@@ -78,8 +75,8 @@ fn techniques(inference: &Inference) -> Vec<Entry> {
         .map(|arrays| Some(Entry::new(arrays?).founding()));
     let mut all = Vec::from_iter(closed_forms.into_iter().chain([linear]));
     if inference.difficulty == Difficulty::Nonlinear {
-        all.extend(solved.map(Entry::founding).into_iter().chain(guesses).chain([hard]));
-        all.extend([quadratic.founding(), cubic.founding(), slopes, bounds, spacer, cases]);
+        all.extend(solved.into_iter().chain([quadratic, cubic]).map(Entry::founding));
+        all.extend(guesses.into_iter().chain([hard, slopes, bounds, spacer, cases]));
     } else {
         all.extend(guesses.into_iter().chain([hard, spacer, cases, slopes]));
         all.extend(solved.into_iter().chain([quadratic, cubic, bounds]));
@@ -92,19 +89,15 @@ fn techniques(inference: &Inference) -> Vec<Entry> {
 
 pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked<()> {
     let (mut entries, mut slice) = (techniques(&inference), FIRST_SLICE);
-    slice *= scale(); //DEBUG
-    inference.oracle.patience *= scale(); //DEBUG
     while entries.iter().any(|entry| entry.is_due(&inference)) {
         let mut concluded_with = None;
         for entry in &mut entries {
             if !entry.is_due(&inference) {
                 continue;
             }
-            let (t0, f0) = (std::time::Instant::now(), inference.facts.clone()); //DEBUG
             // What one technique asks may be beyond the solver, and what the next asks not.
             let progress =
                 entry.technique.advance(&mut inference, &deadline.within(slice.saturating_mul(entry.slices)));
-            trace(&inference, &format!("{} {progress:?}", entry.technique.name()), t0, &inference.facts, &f0); //DEBUG
             entry.progress = progress.unwrap_or(Progress::Exhausted);
             if entry.progress == Progress::Hopeless || deadline.expired() {
                 return Ok(());
@@ -118,6 +111,7 @@ pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked
             }
         }
         slice = slice.saturating_mul(3);
+        inference.samples.renew();
         inference.oracle.patience = inference.oracle.patience.saturating_mul(3);
     }
     // The facts may suffice, and only the last questions need more time.
@@ -128,47 +122,22 @@ pub fn run(mut inference: Inference, deadline: &Deadline, check: Check) -> Asked
 /// Whether the facts make a proof that `check` accepts. Measures and the check each get `limit`.
 fn conclude(inference: &mut Inference, deadline: &Deadline, limit: Duration, check: Check) -> Asked<bool> {
     while inference.is_proved(deadline)? && inference.find_measures(&deadline.within(limit))? {
-        let t0 = std::time::Instant::now(); //DEBUG
-        let budget = deadline.within((LONGEST_MINIMISING * scale()).min(deadline.remaining() / 4));
+        let budget = deadline.within(LONGEST_MINIMISING.min(deadline.remaining() / 4));
         let mut proof = inference.needed_facts(&budget)?;
         if proof.procedures.len() > inference.required.len() {
             inference.required = proof.procedures;
             continue;
         }
+        let ample = inference.annotations(&proof);
         // A fact that cannot be spared costs a question that may run out of time, so there is little for each.
         let patience = std::mem::replace(&mut inference.oracle.patience, budget.remaining() / 16);
         let trimmed = inference.trim(&mut proof, &budget);
         inference.oracle.patience = patience;
         trimmed?;
-        trace(inference, "minimised", t0, &proof.facts, &Default::default()); //DEBUG
-        return Ok(check(&inference.annotations(&proof), &deadline.within(limit.saturating_mul(2))));
+        let (lean, accepts) = (inference.annotations(&proof), |one| check(one, &deadline.within(limit)));
+        // The check puts its questions in another way, and may need what ours could do without.
+        return Ok(accepts(&lean)
+            || (&lean.loops, &lean.procedures) != (&ample.loops, &ample.procedures) && accepts(&ample));
     }
     Ok(false)
-}
-
-//DEBUG-FROM-HERE
-pub fn scale() -> u32 {
-    std::env::var("SCALE").map_or(1, |s| s.parse().unwrap())
-}
-fn trace(
-    inference: &Inference,
-    what: &str,
-    t0: std::time::Instant,
-    facts: &super::inference::Facts,
-    before: &super::inference::Facts,
-) {
-    let Ok(level) = std::env::var("INFER") else { return };
-    eprintln!(
-        "== {what} {:?} queries {} timeouts {}",
-        t0.elapsed(),
-        inference.oracle.queries,
-        inference.oracle.timeouts
-    );
-    for (p, f) in facts.iter().filter(|_| level == "2") {
-        let new: Vec<_> =
-            f.iter().skip(before.get(p).map_or(0, Vec::len)).map(|&f| inference.terms.text(f)).collect();
-        if !new.is_empty() {
-            eprintln!("   {p:?}: {}", new.join(" "));
-        }
-    }
 }

@@ -13,7 +13,7 @@ pub struct LoopSite {
     pub lp: Arc<Loop>,
     /// The loop right around it, within its procedure or operator.
     pub parent: Option<LoopId>,
-    pub owner: Option<ProcId>,
+
     /// Those that the program mentions and that can be named at the loop.
     pub variables: Vec<Var>,
     pub written: Vec<Var>,
@@ -59,7 +59,7 @@ struct Scope {
     variables: Vec<Var>,
     regions: Vec<usize>,
     parent: Option<LoopId>,
-    owner: Option<ProcId>,
+
     mentioned: Arc<Variables>,
     live: Arc<IndexMap<LoopId, Variables>>,
 }
@@ -174,7 +174,7 @@ impl<'a> Surveyor<'a> {
         self.open_scope(interface.iter().chain(&procedure.locals).copied().collect(), &bound);
         let visible = self.visible().into_iter().filter(|var| interface.contains(var)).collect();
         self.survey.procedures.insert(id, visible);
-        self.scope.owner = Some(id);
+
         let region = self.enter_region(body);
         let given = procedure.inputs.iter().chain(self.programs.call_writes(id));
         self.survey.regions[region].recalled.extend(given);
@@ -231,7 +231,7 @@ impl<'a> Surveyor<'a> {
             self.survey.loops.push(LoopSite {
                 lp: lp.clone(),
                 parent: self.scope.parent,
-                owner: self.scope.owner,
+
                 variables: self.visible(),
                 written: self.programs.body_effects(lp).writes.iter().copied().collect(),
                 live: self.scope.live.get(&lp.id).cloned().unwrap_or_default(),

@@ -12,25 +12,21 @@ use crate::logic::{Op, Sort, SortKind, Term, Terms};
 const MOST_PAIRED: usize = 10;
 
 /// The operators of a numeric sort.
-pub struct Arithmetic {
-    pub add: Op,
-    pub subtract: Op,
-    pub multiply: Op,
-    pub orders: &'static [Op],
+struct Arithmetic {
+    subtract: Op,
+    multiply: Op,
+    orders: &'static [Op],
 }
 
 impl Arithmetic {
-    pub fn of(terms: &Terms, sort: Sort) -> Option<Arithmetic> {
+    fn of(terms: &Terms, sort: Sort) -> Option<Arithmetic> {
         match terms.sort_kind(sort) {
             SortKind::Int | SortKind::Real => {
-                Some(Arithmetic { add: Op::Add, subtract: Op::Sub, multiply: Op::Mul, orders: &[Op::Le] })
+                Some(Arithmetic { subtract: Op::Sub, multiply: Op::Mul, orders: &[Op::Le] })
             }
-            SortKind::BitVec(_) => Some(Arithmetic {
-                add: Op::BvAdd,
-                subtract: Op::BvSub,
-                multiply: Op::BvMul,
-                orders: &[Op::BvUle, Op::BvSle],
-            }),
+            SortKind::BitVec(_) => {
+                Some(Arithmetic { subtract: Op::BvSub, multiply: Op::BvMul, orders: &[Op::BvUle, Op::BvSle] })
+            }
             _ => None,
         }
     }

@@ -222,7 +222,8 @@ impl<'a> Prover<'a> {
     fn methods(&self) -> impl Iterator<Item = Method> {
         let modes: &[Mode] = match (self.difficulty, self.size <= SMALL_QUERY) {
             (Difficulty::Nonlinear, _) => &[Mode::Polynomial, Mode::Incremental, Mode::OneShot],
-            (Difficulty::Bits | Difficulty::Recursive, _) | (_, false) => &[Mode::OneShot, Mode::Incremental],
+            (Difficulty::Recursive, _) => &[Mode::OneShot, Mode::Polynomial, Mode::Incremental],
+            (Difficulty::Bits, _) | (_, false) => &[Mode::OneShot, Mode::Incremental],
             (_, true) => &[Mode::Incremental, Mode::OneShot],
         };
         let working = (0..self.health.len()).filter(|&solver| self.works(solver));

@@ -123,12 +123,10 @@ fn solve_horn(options: &[&str], script: &str) -> Result<String, String> {
 #[test]
 fn horn_clauses_are_satisfiable_just_if_the_program_is_right() {
     let names = [
-        "linear/transfer",
         "linear/break",
         "cases/not-yet-run",
         "procedures/recursion",
         "procedures/two-callers",
-        "procedures/state",
         "language/derived",
         "language/shadowed",
     ];

@@ -62,9 +62,9 @@ impl Lattice {
         for row in (0..basis.len()).rev() {
             for column in row + 1..basis.len() {
                 let times = basis[row][column].div_euclid(basis[column][column]);
-                for entry in column..basis.len() {
-                    basis[row][entry] =
-                        (basis[row][entry] - times * basis[column][entry]).rem_euclid(self.modulus);
+                let (above, below) = basis.split_at_mut(column);
+                for (entry, taken) in above[row].iter_mut().zip(&below[0]).skip(column) {
+                    *entry = (*entry - times * taken).rem_euclid(self.modulus);
                 }
             }
         }

@@ -4,6 +4,7 @@ use num_integer::Integer;
 
 use super::Template;
 use crate::infer::polynomial::Polynomial;
+use crate::infer::tidy::comparison;
 use crate::logic::{Op, Term, Terms};
 
 /// In reduced echelon form: the last feature of each row occurs in no other row.
@@ -11,10 +12,10 @@ pub struct Equations {
     rows: Vec<Row>,
 }
 
-pub struct Row {
-    pub lead: usize,
+struct Row {
+    lead: usize,
     /// One for each feature, and then the constant.
-    pub coefficients: Vec<i128>,
+    coefficients: Vec<i128>,
 }
 
 impl Row {
@@ -70,10 +71,6 @@ impl Equations {
         self.rows.len() < before
     }
 
-    pub fn rows(&self) -> &[Row] {
-        &self.rows
-    }
-
     pub fn determines(&self, feature: usize) -> bool {
         self.rows.iter().any(|row| row.lead == feature)
     }
@@ -82,7 +79,7 @@ impl Equations {
         let claim = |row: &Row| {
             let (constant, coefficients) = row.coefficients.split_last()?;
             let sum = template.polynomial(coefficients.iter().copied().enumerate());
-            Some(crate::infer::tidy::comparison(terms, &(&sum + &Polynomial::int(*constant)), Op::Eq))
+            Some(comparison(terms, &(&sum + &Polynomial::int(*constant)), Op::Eq))
         };
         self.rows.iter().filter(|row| row.lead >= template.fixed).filter_map(claim).collect()
     }

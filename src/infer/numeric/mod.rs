@@ -9,13 +9,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 pub use bounds::{Form, Ladder};
-pub use equations::Equations;
 
 use super::hypothesis::{Domain, Point};
 use super::polynomial::{Polynomial, Rational};
 use crate::logic::{Term, Terms};
 use bounds::Bounds;
 use congruences::Lattice;
+use equations::Equations;
 
 /// What the shapes at one place are made of.
 pub struct Template {
