@@ -3,7 +3,7 @@
 use super::question::Question;
 use super::wording::{Setting, Wording, symbol};
 use crate::front::svlib::{NodeKind, Place, Program, Property, Query, Script};
-use crate::logic::{Kind, Term};
+use crate::logic::{Kind, Term, Terms};
 use crate::program::{
     Addition, Annotations, Contract, Ending, Loop, Origin, ProcId, Stmt, StmtKind, Subject,
 };
@@ -111,7 +111,11 @@ impl Certificate<'_> {
         if !self.script.program.node(source.head).has_invariant() {
             let checks = checks_at_each_test(&self.script.program, source.head)
                 .filter(|_| source.iteration == Some(next(source.head)));
-            let invariant = self.script.terms.and(addition.pre.iter().copied().chain(checks));
+            let terms = &self.script.terms;
+            let is_needed = |&fact: &Term| {
+                source.detour.is_none() || terms.is_plain(fact) || !is_about_the_past(terms, fact)
+            };
+            let invariant = terms.and(addition.pre.iter().copied().filter(is_needed).chain(checks));
             attributes.push(format!(":invariant {}", self.wording.formula(invariant, setting)?));
         }
         let mut contract = self.annotations.of_loop(lp).into_owned();
@@ -139,6 +143,15 @@ impl Certificate<'_> {
             [only] => format!(":decreases {only}"),
             parts => format!(":decreases-lex ({})", parts.join(" ")),
         }))
+    }
+}
+
+/// Whether `fact` reads variables under `old` only. A loop cannot change that, so it is known without an invariant.
+fn is_about_the_past(terms: &Terms, fact: Term) -> bool {
+    match terms.kind(fact) {
+        Kind::Old => true,
+        Kind::Var(..) => false,
+        _ => terms.args(fact).iter().all(|&part| deep(|| is_about_the_past(terms, part))),
     }
 }
 

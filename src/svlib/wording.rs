@@ -64,7 +64,7 @@ impl<'a> Wording<'a> {
 
     /// Variables of ours that the program does not read before it sets them are quantified away.
     pub fn formula(&mut self, formula: Term, setting: Setting) -> Worded<String> {
-        let (terms, formula) = (&self.script.terms, self.at_head(formula, setting));
+        let (terms, formula) = (&self.script.terms, self.at_head(formula, setting)?);
         let own: FxHashSet<Var> = self.script.program.procedures[setting.procedure].variables().collect();
         let is_hidden = |var: &Var| {
             terms.var_kind(*var) == VarKind::Bound && !own.contains(var) && self.snapshot(*var).is_none()
@@ -75,7 +75,7 @@ impl<'a> Wording<'a> {
 
     /// A part of a measure as an integer that falls when it does.
     pub fn integer(&mut self, term: Term, setting: Setting) -> Worded<String> {
-        let (terms, term) = (&self.script.terms, self.at_head(term, setting));
+        let (terms, term) = (&self.script.terms, self.at_head(term, setting)?);
         let sort = terms.sort(term);
         match terms.sort_kind(sort) {
             SortKind::Int => self.text(term, setting),
@@ -110,9 +110,14 @@ impl<'a> Wording<'a> {
         Ok((signature, terms.text(self.rewrite(body, 0, &mut scope)?)))
     }
 
-    fn at_head(&self, term: Term, setting: Setting) -> Term {
+    fn at_head(&self, term: Term, setting: Setting) -> Worded<Term> {
         let terms = &self.script.terms;
-        setting.detour.map_or(term, |detour| terms.substitute(term, [(detour.term(), terms.int(0))]))
+        let Some(detour) = setting.detour else { return Ok(term) };
+        let earlier = terms.subterms([term]).filter(|&part| matches!(terms.kind(part), Kind::Old));
+        if terms.free_vars(earlier).contains(&detour) {
+            return Err("an annotation depends on where its cycle was entered".to_owned());
+        }
+        Ok(terms.substitute(term, [(detour.term(), terms.int(0))]))
     }
 
     fn text(&mut self, term: Term, setting: Setting) -> Worded<String> {

@@ -120,6 +120,11 @@ impl Lowering<'_> {
                     (parts.iter().map(|_| Label::fresh()).collect(), Label::fresh());
                 let branches = starts.iter().map(|&start| vec![exit(start, span)]).collect();
                 self.select(id, branches, &mut blocks.current.body);
+                // Only an `if` without an else goes on. A jump to the end that no run takes could make up a cycle.
+                let goes_on = matches!(node.kind, NodeKind::If(..)) && parts.len() == 1;
+                if !matches!(blocks.current.body.last(), Some(Stmt { kind: StmtKind::Exit(_), .. })) {
+                    blocks.current.body.push(exit(if goes_on { end } else { starts[0] }, span));
+                }
                 for (&part, start) in parts.iter().zip(starts) {
                     blocks.switch(end, Block::new(start, None), span);
                     self.cut(part, blocks)?;
