@@ -78,8 +78,12 @@ fn z3_alone_reads_the_output_as_standard() {
 #[test]
 fn cvc5_reads_the_output_strictly() {
     if is_installed("cvc5") {
-        let flags = ["--lang=smt2", "--incremental", "--strict-parsing", "--rlimit-per=20000"];
-        changes_no_answer(|batch, script| run(Command::new("cvc5").args(flags), batch.translate(script)));
+        // cvc5 1.0.3 aborts if the limit is reached inside its usual solver for bit-vectors.
+        let flags =
+            "--lang=smt2 --incremental --strict-parsing --rlimit-per=20000 --bv-solver=bitblast-internal";
+        changes_no_answer(|batch, script| {
+            run(Command::new("cvc5").args(flags.split(' ')), batch.translate(script))
+        });
     }
 }
 
