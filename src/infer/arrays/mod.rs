@@ -34,6 +34,9 @@ use crate::program::{Annotations, LoopId};
 use crate::solver::Deadline;
 use crate::vc::Context;
 
+/// How many times the usual time a question about closed forms may take.
+const PATIENCE_FOR_CONTENTS: u32 = 5;
+
 /// A kind of candidates. Each stage is tried only if those before have not made a proof.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -74,12 +77,25 @@ impl Technique for Arrays {
         let timeouts = inference.oracle.timeouts;
         for &stage in self.stages.iter().take_while(|_| !deadline.expired()) {
             let candidates = without_repeats(inference, propose(inference, stage, deadline));
-            if inference.prune(candidates, deadline)? > 0 && inference.is_proved(deadline)? {
+            if stage.prune(inference, candidates, deadline)? > 0 && inference.is_proved(deadline)? {
                 return Ok(Progress::Exhausted);
             }
         }
         let was_hurried = deadline.expired() || inference.oracle.timeouts > timeouts;
         Ok(if was_hurried { Progress::Unfinished } else { Progress::Exhausted })
+    }
+}
+
+impl Stage {
+    /// Derived candidates nearly all hold, and one that is dropped for lack of time takes the later ones along.
+    fn prune(self, inference: &mut Inference, candidates: Candidates, deadline: &Deadline) -> Asked<usize> {
+        let usual = inference.oracle.patience;
+        if self == Stage::Contents {
+            inference.oracle.patience = usual.saturating_mul(PATIENCE_FOR_CONTENTS);
+        }
+        let kept = inference.prune(candidates, deadline);
+        inference.oracle.patience = usual;
+        kept
     }
 }
 
