@@ -43,7 +43,12 @@ fn check_cases(folder: &str) {
             return Err(format!("some of the script is lost:\n{}", inferred.stdout));
         }
         expect(&on_text(&["verify", "--no-infer"], &inferred.stdout), 0, &inferred.stdout)?;
-        expect(&cuvee(["verify", "--timeout", "500ms", "-"], twin(case)), 1, "the faulty twin")
+        let faulty = cuvee(["verify", "--timeout", "30", "--solver", "z3", "-"], twin(case));
+        if faulty.stdout.contains(": refuted: ") {
+            Ok(())
+        } else {
+            Err(format!("the faulty twin: {faulty:?}"))
+        }
     });
 }
 

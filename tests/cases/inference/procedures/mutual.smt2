@@ -1,5 +1,5 @@
 ; One of the calls keeps its argument.
-; fault: (not e) -> e
+; fault: (r true) -> (r false)
 (define-procs-rec
   (even ((n Int)) ((r Bool)) (if (<= n 0) (assign (r true)) (call odd ((- n 1)) (r))))
   (odd ((n Int)) ((r Bool))
