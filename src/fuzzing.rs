@@ -19,6 +19,8 @@ pub fn reader(bytes: &[u8]) {
     assert_eq!(tokens(Reader::new(first.chain(second), file)).ok(), whole.clone().ok());
     parse(sources.contents(file), &Bump::new()).ok();
     match reformat(&sources, file) {
+        // `cuvee fmt` refuses a file whose bytes it could not write back.
+        Ok(_) if sources.encoding(file).encode(sources.contents(file)) != bytes => {}
         Ok(text) => {
             let (sources, file) = load(&sources.encoding(file).encode(&text));
             assert_eq!(tokens(sources.reader(file)), whole);

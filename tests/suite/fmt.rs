@@ -59,3 +59,13 @@ fn bash_completes_subcommands() {
     let request = "COMP_WORDS=(cuvee comp); COMP_CWORD=1; _cuvee cuvee comp cuvee; echo \"${COMPREPLY[@]}\"";
     assert_eq!(run(&mut Command::new("bash"), format!("{script}\n{request}\n")).stdout, "completions\n");
 }
+
+/// The comment has a stray byte, and then the private-use character that stands for another.
+#[test]
+fn a_file_that_could_not_be_written_back_is_left_alone() {
+    let (scratch, bytes) = (Scratch::new(), b"(check-sat)  ;\xcb\xf4\x8f\xbe\x8c\n");
+    let path = scratch.write("broken.smt2", bytes);
+    let refused = cuvee(["fmt", &path], "");
+    assert!(refused.status == 2 && refused.stderr.contains("could not be written back"), "{refused:?}");
+    assert_eq!(fs::read(path).unwrap(), bytes);
+}
